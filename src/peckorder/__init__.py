@@ -1,0 +1,1 @@
+"""Rank from pairwise outcomes with the fewest upsets."""

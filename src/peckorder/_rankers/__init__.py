@@ -1,0 +1,1 @@
+"""Methods that turn comparisons into an order."""

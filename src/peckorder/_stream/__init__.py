@@ -1,0 +1,1 @@
+"""Batches, sources, the spool and the pass runner."""

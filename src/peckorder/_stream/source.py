@@ -1,0 +1,58 @@
+"""Batches of comparisons, and the sources that can replay them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+BATCH_ROWS = 1 << 18
+MAX_ITEMS = 2**31 - 1
+
+
+class Batch(NamedTuple):
+    """Row k says that `winners[k]` beat `losers[k]`; an item may meet itself.
+
+    Ids are contiguous int32. Weights are contiguous float64, finite and not negative, or None for all ones.
+    """
+
+    winners: np.ndarray
+    losers: np.ndarray
+    weights: np.ndarray | None = None
+
+
+# Work that yields a batch. The runner calls it on a worker thread, so making batches uses all cores too.
+Part = Callable[[], Batch]
+
+
+@dataclass
+class Description:
+    """What a source has to say about its input; complete once a first pass has ended."""
+
+    layout: str
+    ties: int = 0
+    skipped_rows: int = 0
+    # Set where a row of a batch sums many comparisons, as with ballots; otherwise rows are counted.
+    comparisons: int | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Source(ABC):
+    """Comparisons that can be read any number of times.
+
+    `labels[i]` names item i, and must not depend on the order of the rows. A source that learns its labels
+    by reading has `labels` None until its first pass ends. That pass uses provisional ids, and
+    `renumbering[provisional]` is then the id that all later passes use.
+    """
+
+    labels: Sequence[Hashable] | None = None
+    renumbering: np.ndarray | None = None
+    description: Description
+    # Whether the rows come from the caller's code, and so could differ from one pass to the next.
+    volatile: bool = False
+
+    @abstractmethod
+    def parts(self) -> Iterator[Batch | Part]:
+        """Start a pass."""
