@@ -1,1 +1,45 @@
-"""Rank from pairwise outcomes with the fewest upsets."""
+"""Rank from pairwise outcomes with the fewest upsets: the minimum feedback arc set, or Kemeny order."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from peckorder._errors import InputError as InputError
+
+if TYPE_CHECKING:
+    from peckorder._api.inspection import inspect as inspect
+    from peckorder._api.ranking import rank as rank
+    from peckorder._api.results import Result as Result
+    from peckorder._api.scoring import score as score
+    from peckorder._api.structure import components as components
+    from peckorder._api.structure import hamiltonian_path as hamiltonian_path
+    from peckorder._instances.families import generate as generate
+    from peckorder._readers.ballots import from_rankings as from_rankings
+    from peckorder._readers.callables import from_batches as from_batches
+    from peckorder._readers.callables import from_function as from_function
+    from peckorder._readers.files import read as read
+
+# Names load on first use, so that `peckorder --help` imports neither NumPy nor Numba.
+_MODULES = {
+    "Result": "_api.results",
+    "components": "_api.structure",
+    "from_batches": "_readers.callables",
+    "from_function": "_readers.callables",
+    "from_rankings": "_readers.ballots",
+    "generate": "_instances.families",
+    "hamiltonian_path": "_api.structure",
+    "inspect": "_api.inspection",
+    "rank": "_api.ranking",
+    "read": "_readers.files",
+    "score": "_api.scoring",
+}
+__all__ = ["InputError", *_MODULES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'peckorder' has no attribute {name!r}")
+    return getattr(import_module(f"peckorder.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

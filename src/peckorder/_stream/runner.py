@@ -70,6 +70,11 @@ class Runner:
             summaries[0].merge(summaries.pop())
         return summaries[0]
 
+    def scan(self) -> Iterator[Batch]:
+        """A pass that hands the batches over in order, for output too large to hold."""
+        self.passes += 1
+        return (part if isinstance(part, Batch) else part() for part in self.source.parts())
+
     def _share_out(self, parts: Iterator[Batch | Part], summaries: list[S]) -> tuple[int, int]:
         lock, stop = threading.Lock(), threading.Event()
 

@@ -43,7 +43,9 @@ class Spool:
     def parts(self, renumbering: np.ndarray) -> Iterator[Part]:
         return (partial(self._load, renumbering, *entry) for entry in self._index)
 
-    def _load(self, renumbering: np.ndarray, start: int, rows: int, id_type: np.dtype, weighted: bool) -> Batch:
+    def _load(
+        self, renumbering: np.ndarray, start: int, rows: int, id_type: np.dtype, weighted: bool
+    ) -> Batch:
         with self._lock:
             self._file.seek(start)
             ids = np.frombuffer(self._file.read(2 * rows * id_type.itemsize), id_type)

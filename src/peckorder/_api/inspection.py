@@ -1,0 +1,19 @@
+"""`inspect`: what was read, before anything is ranked."""
+
+from typing import Any
+
+from peckorder._api.results import Inspection, input_facts
+from peckorder._api.session import open_runner
+from peckorder._stream.runner import Progress
+from peckorder._summaries.census import take_census
+from peckorder._summaries.pairs import count_missing_pairs
+
+
+def inspect(data: Any, *, threads: int | None = None, progress: Progress | None = None) -> Inspection:
+    """The layout, items, comparisons, ties, missing pairs and groups of an input.
+
+    One pass for a tournament. Otherwise two, holding a bit a pair or 8 bytes a row, whichever is less.
+    """
+    runner = open_runner(data, threads=threads, progress=progress)
+    census = take_census(runner)
+    return Inspection(missing_pairs=count_missing_pairs(runner, census), **input_facts(runner.source, census))

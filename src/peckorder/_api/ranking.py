@@ -1,0 +1,121 @@
+"""`rank`: check the options, run a ranker, then score and bound its order."""
+
+import math
+import numbers
+import time
+from importlib import import_module
+from typing import Any
+
+from peckorder._api.results import Result, as_number, input_facts
+from peckorder._api.session import open_runner, whole_number
+from peckorder._bounds.wins import bound_from_wins
+from peckorder._errors import InputError
+from peckorder._rankers.job import Job, Ranking
+from peckorder._stream.runner import Progress
+from peckorder._summaries.census import CENSUS_BYTES_PER_ITEM
+from peckorder._summaries.cost import measure_cost
+
+METHODS = (
+    "auto",
+    "stream",
+    "search",
+    "wins",
+    "ptas",
+    "one-pass",
+    "kwiksort",
+    "kenyon-schudy",
+    "sketch",
+    "sample-and-rank",
+)
+
+
+def rank(
+    data: Any,
+    method: str = "auto",
+    passes: int | None = None,
+    memory: int | str | None = None,
+    epsilon: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    threads: int | None = None,
+    gamma: float | None = None,
+    preset: str = "practical",
+    score: bool = True,
+    progress: Progress | None = None,
+) -> Result:
+    """Order the items, best first, with as few upsets as the method can find.
+
+    `data` is a source, a path, a matrix, pairs, a data frame or a graph. `passes` caps the reads spent on
+    finding the order; scoring takes at most one more, and `score=False` skips that one. `memory` caps the
+    state, in bytes or as "500MB"; the default is half of the machine's. The result's `guarantee` says what
+    is proved about the order.
+
+    >>> rank([("a", "b", 5), ("b", "c", 3), ("c", "a", 1)]).order
+    ['a', 'b', 'c']
+    """
+    started = time.perf_counter()
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    if preset not in ("practical", "paper"):
+        raise InputError(f"unknown preset {preset!r}; choose practical or paper")
+    job = Job(
+        open_runner(data, threads=threads, memory=memory, progress=progress),
+        passes=None if passes is None else whole_number("passes", passes, 1),
+        epsilon=_positive("epsilon", epsilon),
+        gamma=_positive("gamma", gamma, below=1),
+        time_limit=_positive("time_limit", time_limit),
+        seed=whole_number("seed", seed, 0),
+        preset=preset,
+        score=score,
+        memory_given=memory is not None,
+    )
+    if method == "auto":
+        method = _choose_method(job)
+    ranking = _run(method, job)
+    runner, census = job.runner, job.survey()
+    cost = ranking.cost if score else None
+    if cost is None and score:
+        cost = measure_cost(runner, ranking.order)
+    bound = max(ranking.lower_bound, bound_from_wins(census))
+    # Sums of fractional weights differ in their last digits with the order of addition.
+    optimal = cost is not None and cost <= bound * (1 if census.integral else 1 + 1e-12)
+    labels = runner.source.labels or ()
+    return Result(
+        order=[labels[item] for item in ranking.order.tolist()],
+        cost=None if cost is None else as_number(cost, census),
+        lower_bound=as_number(bound if cost is None else min(bound, cost), census),
+        optimal=bool(optimal),
+        guarantee="optimal: the cost meets the proved lower bound" if optimal else ranking.guarantee,
+        method=method,
+        passes=runner.passes,
+        state_bytes=int(runner.state_bytes),
+        seed=job.seed,
+        seconds=time.perf_counter() - started,
+        details=ranking.details,
+        **input_facts(runner.source, census),
+    )
+
+
+def _run(method: str, job: Job) -> Ranking:
+    # Imported on demand, so that no run pays for loading the other methods.
+    name = method.replace("-", "_")
+    return getattr(import_module(f"peckorder._rankers.{name}"), f"rank_{name}")(job)
+
+
+def _choose_method(job: Job) -> str:
+    from peckorder._rankers.search import search_bytes
+
+    runner = job.runner
+    labels = runner.source.labels
+    if labels is not None and CENSUS_BYTES_PER_ITEM * len(labels) > (runner.memory or 0):
+        return "stream"  # which refuses before reading, and names the least budget
+    census = job.survey()
+    fits = search_bytes(census) + runner.resident_bytes <= (runner.memory or 0)
+    return "search" if fits and job.passes_left(2) >= 1 else "stream"
+
+
+def _positive(name: str, value: float | None, below: float = math.inf) -> float | None:
+    if value is not None and not (isinstance(value, numbers.Real) and 0 < value < below):
+        raise InputError(f"{name} must be above 0{f' and below {below}' * (below < math.inf)}, not {value!r}")
+    return value

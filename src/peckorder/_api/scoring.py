@@ -1,0 +1,52 @@
+"""`score`: the cost of an order that the caller brings."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from peckorder._api.session import open_runner
+from peckorder._errors import InputError
+from peckorder._stream.runner import Runner
+from peckorder._summaries.census import take_census
+from peckorder._summaries.cost import measure_cost
+
+
+def score(data: Any, order: Iterable[Hashable], *, threads: int | None = None) -> float:
+    """The total weight of the comparisons whose loser stands above the winner in `order`, best first.
+
+    The order must list every item once. It takes one pass, after one to find the labels of a text file.
+
+    >>> score([("a", "b"), ("b", "c"), ("c", "a")], ["a", "b", "c"])
+    1
+    """
+    runner = open_runner(data, threads=threads)
+    cost = measure_cost(runner, ids_in_order(labels_of(runner), order))
+    return int(cost) if cost.is_integer() else cost
+
+
+def labels_of(runner: Runner) -> Sequence[Hashable]:
+    if runner.source.labels is None:
+        take_census(runner)
+    return runner.source.labels or ()
+
+
+def ids_in_order(labels: Sequence[Hashable], order: Iterable[Hashable]) -> np.ndarray:
+    # An order read from a file is text, even where the labels are a matrix's row numbers.
+    ids_by_label: dict[Hashable, int] = {str(label): item for item, label in enumerate(labels)}
+    ids_by_label.update((label, item) for item, label in enumerate(labels))
+    places: dict[int, int] = {}
+    for place, label in enumerate(order, 1):
+        item = ids_by_label.get(label)
+        if item is None:
+            raise InputError(f"place {place} of the order is {label!r}, which is not an item of the input")
+        if item in places:
+            raise InputError(f"the order lists {label!r} twice, at places {places[item]} and {place}")
+        places[item] = place
+    if len(places) < len(labels):
+        absent = next(label for item, label in enumerate(labels) if item not in places)
+        raise InputError(
+            f"the order lacks {len(labels) - len(places):,} of the {len(labels):,} items, such as {absent!r}. "
+            "List every item once."
+        )
+    return np.fromiter(places, np.int32, len(places))

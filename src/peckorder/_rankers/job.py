@@ -1,0 +1,58 @@
+"""What every ranker is given, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from peckorder._errors import InputError
+from peckorder._stream.runner import Runner, Summary
+from peckorder._summaries.census import Census, take_census
+
+
+@dataclass
+class Job:
+    runner: Runner
+    passes: int | None = None
+    epsilon: float | None = None
+    gamma: float | None = None
+    time_limit: float | None = None
+    seed: int = 0
+    preset: str = "practical"
+    # Whether one pass beyond `passes` may be spent on the final order's cost.
+    score: bool = True
+    # Whether the user set `runner.memory`; otherwise it is only a share of the machine's.
+    memory_given: bool = False
+    _census: Census | None = None
+
+    def survey(self, also: Callable[[], Summary] | None = None) -> Census:
+        """The census, taken on the first call."""
+        if self._census is None:
+            self._census = take_census(self.runner, also)
+        elif also:
+            raise ValueError("the first pass is over, so no summary can share it")
+        return self._census
+
+    def passes_left(self, default: int) -> int:
+        """Passes still allowed, out of the cap or else out of `default` in all."""
+        return (default if self.passes is None else self.passes) - self.runner.passes
+
+    def require_memory(self, nbytes: int, method: str) -> None:
+        """Refuse unless this much state fits in the budget, beside the resident state."""
+        needed = nbytes + self.runner.resident_bytes
+        if self.runner.memory is not None and needed > self.runner.memory:
+            raise InputError(
+                f"method '{method}' needs at least {needed:,} bytes for this input, but the memory budget is "
+                f"{self.runner.memory:,}. Give --memory {-(-needed // 1000)}KB or more"
+                + ("." if method in ("stream", "wins") else ", or use --method stream.")
+            )
+
+
+@dataclass
+class Ranking:
+    order: np.ndarray
+    guarantee: str
+    cost: float | None = None
+    lower_bound: float = 0.0
+    details: dict[str, Any] = field(default_factory=dict)

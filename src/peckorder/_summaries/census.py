@@ -1,0 +1,171 @@
+"""The first pass: win counts, groups that never met, and whether the input is a tournament."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from peckorder._errors import InputError
+from peckorder._jit import kernel, mix
+from peckorder._stream.runner import Runner, Summary
+from peckorder._stream.source import Batch
+
+CENSUS_BYTES_PER_ITEM = 20
+
+
+class Census:
+    """Totals for each item. It grows as labels appear; self-comparisons are counted and add no weight."""
+
+    def __init__(self, items: int = 0, companion: Any = None) -> None:
+        self.wins = np.zeros(items)
+        self.losses = np.zeros(items)
+        self.rows = 0
+        self.self_comparisons = 0
+        self.integral = True
+        self.unit_weights = True
+        # Another summary that shares this pass.
+        self.companion = companion
+        self.groups = items
+        self._parents = np.arange(items, dtype=np.int32)
+        self._pair_hash = 0
+
+    @property
+    def items(self) -> int:
+        return len(self.wins)
+
+    @property
+    def total_weight(self) -> float:
+        return float(self.wins.sum())
+
+    @property
+    def nbytes(self) -> int:
+        return CENSUS_BYTES_PER_ITEM * self.items + (self.companion.nbytes if self.companion else 0)
+
+    @cached_property
+    def tournament(self) -> bool:
+        """Whether each pair met exactly once, with weight 1.
+
+        With a pseudo-random x per item, the sum of x(u)·x(v) over the rows must equal the sum over all
+        pairs. Both wrap at 2^64, which is faster than a prime and leaves a negligible chance of a false yes.
+        """
+        if not self.unit_weights or np.any(self.wins + self.losses != self.items - 1):
+            return False
+        with np.errstate(over="ignore"):
+            return self._pair_hash == int(_hash_all_pairs(self.items))
+
+    def order_by_wins(self) -> np.ndarray:
+        """Items by falling net wins, level ones by id."""
+        return np.argsort(self.losses - self.wins, kind="stable").astype(np.int32)
+
+    def update(self, batch: Batch) -> None:
+        winners, losers, weights = batch
+        if len(winners):
+            self._grow(int(max(winners.max(), losers.max())) + 1)
+            with np.errstate(over="ignore"):
+                selves, pair_hash = _count(winners, losers, weights, self.wins, self.losses)
+            self._add_totals(len(winners), selves, int(pair_hash))
+            self.groups = _join(winners, losers, self._parents, self.groups)
+            if weights is not None:
+                counted = weights[winners != losers] if selves else weights
+                self.unit_weights = self.unit_weights and bool(np.all(counted == 1))
+                self.integral = self.integral and bool(np.all(counted == np.floor(counted)))
+        if self.companion:
+            self.companion.update(batch)
+
+    def merge(self, other: Self) -> None:
+        self._grow(other.items)
+        self.wins[: other.items] += other.wins
+        self.losses[: other.items] += other.losses
+        self._add_totals(other.rows, other.self_comparisons, other._pair_hash)
+        self.groups = _join(
+            np.arange(other.items, dtype=np.int32), other._parents, self._parents, self.groups
+        )
+        self.integral &= other.integral
+        self.unit_weights &= other.unit_weights
+        if self.companion:
+            self.companion.merge(other.companion)
+
+    def finish(self, items: int, renumbering: np.ndarray | None) -> None:
+        """Take in the items that only ever tied, and move from provisional ids to final ones."""
+        self._grow(items)
+        if renumbering is not None:
+            self.wins[renumbering], self.losses[renumbering] = self.wins.copy(), self.losses.copy()
+
+    def _add_totals(self, rows: int, selves: int, pair_hash: int) -> None:
+        self.rows += rows
+        self.self_comparisons += selves
+        self._pair_hash = (self._pair_hash + pair_hash) % 2**64
+
+    def _grow(self, items: int) -> None:
+        extra = items - self.items
+        if extra > 0:
+            self._parents = np.append(self._parents, np.arange(self.items, items, dtype=np.int32))
+            self.wins, self.losses = np.pad(self.wins, (0, extra)), np.pad(self.losses, (0, extra))
+            self.groups += extra
+
+
+def take_census(runner: Runner, also: Callable[[], Summary] | None = None) -> Census:
+    """Make the first pass. `also` makes a summary to share it, which needs the labels known beforehand."""
+    source = runner.source
+    known = None if source.labels is None else len(source.labels)
+    if also and known is None:
+        raise ValueError("a summary cannot share the pass that discovers the labels")
+    census = runner.run("counting wins", lambda: Census(known or 0, also() if also else None))
+    census.finish(len(source.labels or ()), source.renumbering if known is None else None)
+    with np.errstate(over="ignore"):
+        if not np.isfinite(2 * census.wins.sum()):
+            raise InputError("the weights add up to more than a 64-bit float holds. Scale them down.")
+    # Beyond 2^53 a float no longer holds every integer.
+    census.integral &= census.total_weight <= 2**53
+    runner.resident_bytes += CENSUS_BYTES_PER_ITEM * census.items
+    runner.hold(0)
+    return census
+
+
+@kernel
+def _count(
+    winners: np.ndarray, losers: np.ndarray, weights: np.ndarray | None, wins: np.ndarray, losses: np.ndarray
+) -> tuple[int, np.uint64]:
+    selves = 0
+    pair_hash = np.uint64(0)
+    for k in range(len(winners)):  # apart from the counting, so that it vectorises
+        same = winners[k] == losers[k]
+        selves += int(same)
+        pair_hash += np.uint64(0) if same else mix(winners[k]) * mix(losers[k])
+    for k in range(len(winners)):
+        u, v = np.uint32(winners[k]), np.uint32(losers[k])
+        if u != v:
+            weight = 1.0 if weights is None else weights[k]
+            wins[u] += weight
+            losses[v] += weight
+    return selves, pair_hash
+
+
+@kernel
+def _hash_all_pairs(items: int) -> np.uint64:
+    total = earlier = np.uint64(0)
+    for item in range(items):
+        x = mix(np.int32(item))
+        total += earlier * x
+        earlier += x
+    return total
+
+
+@kernel
+def _join(firsts: np.ndarray, seconds: np.ndarray, parents: np.ndarray, groups: int) -> int:
+    """Union-find with path halving; it stops once everything is connected."""
+    for k in range(len(firsts)):
+        if groups == 1:
+            break
+        u, v = firsts[k], seconds[k]
+        while parents[u] != u:
+            parents[u] = parents[parents[u]]
+            u = parents[u]
+        while parents[v] != v:
+            parents[v] = parents[parents[v]]
+            v = parents[v]
+        if u != v:
+            parents[max(u, v)] = min(u, v)
+            groups -= 1
+    return groups
