@@ -46,7 +46,7 @@ def ids_in_order(labels: Sequence[Hashable], order: Iterable[Hashable]) -> np.nd
     if len(places) < len(labels):
         absent = next(label for item, label in enumerate(labels) if item not in places)
         raise InputError(
-            f"the order lacks {len(labels) - len(places):,} of the {len(labels):,} items, such as {absent!r}. "
-            "List every item once."
+            f"the order lacks {len(labels) - len(places):,} of the {len(labels):,} items, "
+            f"such as {absent!r}. List every item once."
         )
     return np.fromiter(places, np.int32, len(places))

@@ -108,8 +108,8 @@ class Runner:
             self._first_read = read
         elif read != self._first_read:
             raise InputError(
-                f"the input changed between passes: pass 1 gave {self._first_read[0]:,} rows and pass "
-                f"{self.passes} gave {read[0]:,}{', but not the same ones' * (read[0] == self._first_read[0])}. "
+                f"the input changed between passes: the {read[0]:,} rows of pass {self.passes} are not "
+                f"the {self._first_read[0]:,} rows of pass 1. "
                 "Every pass must give the same comparisons: make the factory start afresh, "
                 "or the function deterministic."
             )

@@ -1,0 +1,1 @@
+"""The work that `stream` does between passes, on the margins that a profile knows or suggests."""

@@ -1,0 +1,148 @@
+"""Long moves, of single items and of whole runs, judged against cells: equal stretches of the current order.
+
+An item's key is its cell plus its relative place inside. A move changes one key and two cells' totals, so it
+costs the same however far it goes.
+"""
+
+import numpy as np
+
+from peckorder._jit import kernel
+from peckorder._rankers.profiled.model import Model
+from peckorder._rankers.profiled.near import LEAST_GAIN
+
+
+def move_far(order: np.ndarray, model: Model) -> tuple[np.ndarray, float]:
+    """Move each item to its best cell edge. Returns the new order and the model's gain."""
+    keys = _keys(order, model)
+    gain, _ = _sweep_cells(keys, True, *model)
+    return order[np.argsort(keys[order], kind="stable")], gain * model.scale
+
+
+def swap_runs(order: np.ndarray, model: Model) -> tuple[np.ndarray, float]:
+    """Reorder whole cells: single moves cannot swap two large groups."""
+    keys = _keys(order, model)
+    _, cell_margins = _sweep_cells(keys, False, *model)
+    cell_order, gain = _order_cells((cell_margins - cell_margins.T) / 2)
+    cell_places = np.argsort(cell_order)
+    return order[np.argsort(cell_places[keys[order].astype(np.int64)], kind="stable")], gain * model.scale
+
+
+def _keys(order: np.ndarray, model: Model) -> np.ndarray:
+    keys = np.empty(len(order))
+    keys[order] = (np.arange(len(order)) + 0.5) * (len(model.between) / len(order))
+    return keys
+
+
+@kernel
+def _sweep_cells(
+    keys: np.ndarray,
+    move: bool,
+    band: np.ndarray,
+    bucket: np.ndarray,
+    mean: np.ndarray,
+    between: np.ndarray,
+    scale: float,
+) -> tuple[float, np.ndarray]:
+    """Find each item's margin over each cell; then move the item, or else total the margins by cell."""
+    items, width = band.shape
+    cells = len(between)
+    # By bucket and cell: how many of the bucket's items the cell holds, and its items' means over the bucket.
+    members = np.zeros((cells, cells), np.float32)
+    against = np.zeros((cells, cells))
+    for u in range(items):
+        _enter(members, against, mean[u], bucket[u], int(keys[u]), 1)
+    cell_margins = np.zeros((cells, cells))
+    spread = np.empty(cells, np.float32)
+    margins = np.empty(cells)
+    unit = 1.0 / scale
+    total = 0.0
+    for u in range(items):
+        own, cell = bucket[u], int(keys[u])
+        spread[:] = 0
+        for b in range(cells):
+            excess = mean[u, b] - between[own, b]
+            if excess != 0:
+                for c in range(cells):
+                    spread[c] += excess * members[b, c]
+        for c in range(cells):
+            margins[c] = spread[c] - against[own, c]
+        known = known_above = 0.0
+        for v in range(max(0, u - width), min(items, u + width + 1)):
+            if v != u:
+                exact = band[u, v - u - 1] * unit if v > u else -(band[v, u - v - 1] * unit)
+                other = int(keys[v])
+                margins[other] += exact - (mean[u, bucket[v]] - mean[v, own] - between[own, bucket[v]])
+                if other == cell:
+                    known += exact
+                    known_above += exact * (keys[v] < keys[u])
+        if not move:
+            for c in range(cells):
+                cell_margins[cell, c] += margins[c]
+            continue
+        above = known_above + (margins[cell] - known) * (keys[u] - cell)
+        gain, key = _best_edge(margins, cell, above)
+        if gain > LEAST_GAIN:
+            _enter(members, against, mean[u], own, cell, -1)
+            _enter(members, against, mean[u], own, int(key), 1)
+            keys[u] = key
+            total += gain
+    return total, cell_margins
+
+
+@kernel
+def _enter(
+    members: np.ndarray, against: np.ndarray, means: np.ndarray, own: int, cell: int, sign: int
+) -> None:
+    members[own, cell] += sign
+    for b in range(len(means)):
+        against[b, cell] += sign * means[b]
+
+
+@kernel
+def _best_edge(margins: np.ndarray, cell: int, above: float) -> tuple[float, float]:
+    """The gain and key of the best move, for an item whose margin over those above it in its cell is given."""
+    cells = len(margins)
+    cost = least = current = 0.0
+    edge = 0
+    for c in range(cells):
+        if c == cell:
+            current = cost + above
+        cost += margins[c]
+        if cost < least:
+            least, edge = cost, c + 1
+    # The side with the weaker margin is the mixed one, so the true turning point lies that way.
+    before = abs(margins[edge - 1]) if edge > 0 else 0.0
+    after = abs(margins[edge]) if edge < cells else 0.0
+    key = edge + (before - after) / (2 * max(before, after, 1e-300))
+    return current - least, min(max(key, 0.0), cells - 1e-9)
+
+
+@kernel
+def _order_cells(margins: np.ndarray) -> tuple[np.ndarray, float]:
+    """Swap the best two adjacent runs of cells, until no swap gains."""
+    cells = len(margins)
+    order = np.empty(cells, np.int64)
+    for c in range(cells):
+        order[c] = c
+    prefix = np.zeros((cells + 1, cells + 1))
+    total = 0.0
+    for _ in range(cells):
+        for i in range(cells):
+            row = 0.0
+            for j in range(cells):
+                row += margins[order[i], order[j]]
+                prefix[i + 1, j + 1] = prefix[i, j + 1] + row
+        best, start, middle, stop = LEAST_GAIN, 0, 0, 0
+        for i in range(cells):
+            for j in range(i + 1, cells):
+                for k in range(j + 1, cells + 1):
+                    gain = prefix[i, k] - prefix[j, k] + prefix[j, j] - prefix[i, j]
+                    if gain > best:
+                        best, start, middle, stop = gain, i, j, k
+        if stop == 0:
+            break
+        before = order.copy()
+        for at in range(stop - start):
+            order[start + at] = before[start + (at + middle - start) % (stop - start)]
+        total += best
+    return order, total

@@ -1,0 +1,51 @@
+"""How wide a band and how many buckets a memory budget pays for.
+
+The shape never depends on the number of threads, or the order would too.
+"""
+
+import math
+
+import numpy as np
+
+from peckorder._summaries.census import Census
+from peckorder._summaries.profile import Shape
+
+# Two threads then stay under 2 KB an item.
+DEFAULT_PROFILE_BYTES = 920
+LEAST_PROFILE_BYTES = 64
+# Work between passes grows with the width, and with the square of the buckets.
+_MOST_WIDTH = 2048
+_MOST_BUCKETS = 192
+# Orders, ranks, buckets, keys and the sorting of them.
+WORKING_BYTES_PER_ITEM = 56
+_BYTES_PER_BUCKET_PAIR = 40
+
+
+def choose_shape(census: Census, profile_bytes: int) -> Shape:
+    """The largest shape with at most `profile_bytes` an item, and no more than that again for the model."""
+    items = census.items
+    sum_type = _counter_type(census)
+    band_type = np.dtype(np.int8) if census.tournament else sum_type
+    buckets = min(
+        _MOST_BUCKETS,
+        items,
+        profile_bytes // max(6, 2 * sum_type.itemsize),
+        math.isqrt(profile_bytes * items // (3 * _BYTES_PER_BUCKET_PAIR)),
+    )
+    buckets = max(1, buckets)
+    width = min(_MOST_WIDTH, items - 1, (profile_bytes - buckets * sum_type.itemsize) // band_type.itemsize)
+    return Shape(max(1, width), buckets, band_type, sum_type)
+
+
+def model_bytes(shape: Shape, items: int) -> int:
+    return 4 * shape.buckets * items + _BYTES_PER_BUCKET_PAIR * shape.buckets**2
+
+
+def _counter_type(census: Census) -> np.dtype:
+    """The narrowest type that cannot overflow: no partial sum passes an item's own wins or losses."""
+    if census.integral:
+        largest = max(census.wins.max(), census.losses.max())
+        for dtype in (np.int16, np.int32):
+            if largest <= np.iinfo(dtype).max:
+                return np.dtype(dtype)
+    return np.dtype(np.float64)
