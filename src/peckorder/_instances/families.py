@@ -65,7 +65,7 @@ def generate(family: str, items: int, seed: int = 0, *, noise: float | None = No
 
 
 class PlantedTournament(Source):
-    """One tournament of a family. `planted_order` holds its ids, best first, as they were before the noise."""
+    """One tournament of a family. `planted_order` holds its ids, best first, before any noise."""
 
     def __init__(self, family: str, items: int, seed: int, noise: float) -> None:
         random = np.random.default_rng(seed)
