@@ -25,7 +25,7 @@ class Shape:
 
 
 class Profile:
-    """`band[r, d - 1]` is the margin of rank r over rank r + d; `sums[r, b]` over bucket b, beyond the band."""
+    """`band[r, d - 1]` is rank r's margin over rank r + d; `sums[r, b]` over bucket b beyond the band."""
 
     def __init__(self, shape: Shape, ranks: np.ndarray, bucket_of_rank: np.ndarray) -> None:
         self.band = np.zeros((len(ranks), shape.width), shape.band_type)
