@@ -1,0 +1,93 @@
+"""What every section shares: settings, tables, timed processes and generated inputs."""
+
+import json
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import peckorder
+
+PECKORDER = (sys.executable, "-m", "peckorder")
+FAMILIES = [("flips", 0.001), ("flips", 0.2)] + [
+    (family, None) for family in ("logistic", "one-sided", "voters", "blocks", "uniform")
+]
+
+
+@dataclass(frozen=True)
+class Settings:
+    quick: bool
+    data: Path
+    output: Path
+
+    def size(self, full, quick):
+        return quick if self.quick else full
+
+
+class Table:
+    """A Markdown table whose rows appear as they are measured. The last cell says if the target was met."""
+
+    def __init__(self, title, target, *columns):
+        print(f"\n### {title}\n\nTarget: {target}.\n")
+        print("|", " | ".join(columns), "| Target |\n" + "|---" * (len(columns) + 1) + "|", flush=True)
+
+    def row(self, *cells, met=None):
+        texts = [f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in cells]
+        verdict = "" if met is None else "met" if met else "**missed**"
+        print("|", " | ".join([*texts, verdict]), "|", flush=True)
+
+
+@dataclass(frozen=True)
+class Process:
+    seconds: float
+    megabytes: float
+    stdout: str
+    stderr: str
+
+    @property
+    def result(self):
+        return json.loads(self.stdout)
+
+
+def run_process(*command, env=None):
+    launcher = Path(__file__).with_name("launcher.py")
+    done = subprocess.run(
+        [sys.executable, "-I", launcher, *map(str, command)], capture_output=True, text=True, env=env
+    )
+    if done.returncode:
+        raise RuntimeError(f"{command} failed:\n{done.stderr}")
+    stderr, _, usage = done.stderr.rpartition("\n")
+    seconds, peak_bytes = map(float, usage.split())
+    return Process(seconds, peak_bytes / 1e6, done.stdout, stderr)
+
+
+def family_name(family, noise):
+    return family if noise is None else f"{family} {noise}"
+
+
+def batches(source):
+    """One pass over a generated tournament, as (winners, losers)."""
+    return (part()[:2] for part in source.parts())
+
+
+class CountedInput:
+    """A `from_batches` source that counts its own reads."""
+
+    def __init__(self, read, items):
+        self.reads = 0
+        self._read = read
+        self.source = peckorder.from_batches(self._start, items=items)
+
+    @classmethod
+    def of(cls, generated):
+        return cls(lambda: batches(generated), len(generated.labels))
+
+    def _start(self):
+        self.reads += 1
+        return self._read()
+
+
+def fitted_exponent(sizes, values):
+    return float(np.polyfit(np.log(sizes), np.log(values), 1)[0])

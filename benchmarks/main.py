@@ -1,0 +1,160 @@
+"""The main job: quality on real data, the `stream` ranker, memory, speed on CSV, and start-up."""
+
+import os
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.csv
+
+import peckorder
+from benchmarks.checker import Margins, batches_cost, confirm, file_cost
+from benchmarks.harness import PECKORDER, CountedInput, Table, batches, fitted_exponent, run_process
+from benchmarks.inputs import streamed_inputs
+
+# Recorded costs: the best peer, its cost, ten seconds of iterated insertion search, and the ratio allowed.
+COSTS_TO_BEAT = {
+    "pairwise/llmfao.csv": ("evalica", 1_590, 1_438, 1.005),
+    "pairwise/arena.jsonl": ("evalica", 4_688, 4_672, 1.005),
+    "pairwise/football.csv": ("igraph", 11_249, 9_730, 1.005),
+    "pairwise/connectome.txt": ("igraph", 108_021, 59_446, 1.02),
+    "preflib/00015-00000001.soc": ("corankco", 14_469, 14_459, 1.005),
+    "preflib/00044-00000010.soc": ("corankco", 200_330, 200_220, 1.005),
+    "blotto/round1.npz": ("net wins", 188_780, 146_673, 1.005),
+    "blotto/pooled.npz": ("net wins", 2_610_493, 2_071_308, 1.005),
+}
+WORKER = (sys.executable, "-m", "benchmarks.workers")
+
+
+def real(settings):
+    if not settings.data.is_dir():
+        print(f"\nSkipped real data: there is no folder {settings.data}. Name it with --data.")
+        return
+    table = Table(
+        "Real data, no flags",
+        "below every peer, and within 0.5% of the reference (2% for the connectome)",
+        *("Input", "Items", "Cost", "Best peer", "Reference", "Ratio", "Seconds"),
+    )
+    for name, (peer, peer_cost, reference, allowed) in COSTS_TO_BEAT.items():
+        path = settings.data / name
+        run = run_process(*PECKORDER, "rank", path, "--json", *settings.size((), ("--time-limit", 0.3)))
+        cost = confirm(run.result["cost"], file_cost(path, run.result["order"]))
+        table.row(
+            *(path.name, run.result["items"], cost, f"{peer_cost:,} ({peer})", reference),
+            *(f"{cost / reference:.4f}", f"{run.seconds:.1f}"),
+            met=cost < peer_cost and cost <= allowed * reference,
+        )
+
+
+def stream(settings):
+    table = Table(
+        "`stream` in 4 passes",
+        "within 0.5% of insertion search (2% on Blotto), in 2 KB per item, with reads equal to `passes`",
+        *("Input", "Items", "Cost", "Ratio", "Bytes per item", "Passes", "Reads", "Seconds"),
+    )
+    for name, items, read in streamed_inputs(settings, *settings.size((6_000, 20_000), (1_000,))):
+        counted = CountedInput(read, items)
+        result = peckorder.rank(counted.source, method="stream", passes=4, memory=2_000 * items)
+        margins = Margins(read(), items)
+        ratio = confirm(result.cost, margins.cost(result.order)) / margins.insertion_cost()
+        del margins  # 400 MB at the largest size
+        table.row(
+            *(name, items, result.cost, f"{ratio:.4f}", result.state_bytes // items),
+            *(result.passes, counted.reads, f"{result.seconds:.1f}"),
+            met=ratio <= (1.02 if name.endswith(".npz") else 1.005)
+            and result.state_bytes <= 2_000 * items
+            and result.passes == counted.reads <= 5,
+        )
+
+
+def memory(settings):
+    table = Table(
+        "Memory of `stream`, from batches",
+        "under 600 MB for the whole process, and state about linear in the items (exponent at most 1.15)",
+        *("Items", "Comparisons", "State bytes", "Bytes per item", "Process MB", "Seconds"),
+    )
+    sizes, states = settings.size((2_000, 6_000, 20_000), (1_000, 2_000)), []
+    for items in sizes:
+        run = run_process(*WORKER, "stream", items)
+        result = run.result
+        confirm(result["passes"], result["reads"])
+        confirm(
+            result["cost"], batches_cost(batches(peckorder.generate("flips", items)), result["order"], items)
+        )
+        states.append(result["state_bytes"])
+        table.row(
+            *(items, result["comparisons"], states[-1], states[-1] // items),
+            *(f"{run.megabytes:.0f}", f"{run.seconds:.1f}"),
+            met=run.megabytes < 600,
+        )
+    exponent = fitted_exponent(sizes, states)
+    table.row("Fitted exponent", "2.00", f"{exponent:.2f}", "", "", "", met=exponent <= 1.15)
+
+
+def csv(settings):
+    items = settings.size(5_000, 400)
+    source = peckorder.generate("flips", items)
+    table = Table(
+        f"A tournament of {items:,} items as CSV, whole process",
+        "3 times faster than pandas with igraph's Eades, in a quarter of the memory, at a lower cost",
+        *("Program", "Seconds", "Peak MB", "Cost"),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "tournament.csv"
+        _write_csv(peckorder.generate("flips", 300), path)
+        run_process(*PECKORDER, "rank", path, "--json")  # compiles
+        _write_csv(source, path)
+        peer = run_process(*WORKER, "eades", path)
+        peer_cost = batches_cost(batches(source), peer.result["order"], items)
+        table.row("pandas and igraph", f"{peer.seconds:.1f}", f"{peer.megabytes:.0f}", peer_cost)
+        for flags in ((), ("--method", "stream")):
+            run = run_process(*PECKORDER, "rank", path, "--json", *flags)
+            order = [int(label) for label in run.result["order"]]
+            cost = confirm(run.result["cost"], batches_cost(batches(source), order, items))
+            speed, share = peer.seconds / run.seconds, run.megabytes / peer.megabytes
+            table.row(
+                f"`{' '.join(('peckorder rank', *flags))}`",
+                *(
+                    f"{run.seconds:.1f} ({speed:.1f} times faster)",
+                    f"{run.megabytes:.0f} ({share:.0%})",
+                    cost,
+                ),
+                met=speed >= 3 and share <= 0.25 and cost < peer_cost,
+            )
+
+
+def _write_csv(source, path):
+    schema = pa.schema({"winner": pa.int32(), "loser": pa.int32()})
+    with pyarrow.csv.CSVWriter(path, schema) as writer:
+        for batch in batches(source):
+            writer.write(pa.record_batch(list(batch), schema=schema))
+
+
+def startup(settings):
+    table = Table(
+        "Start-up",
+        "help in 0.5 s; a first run that says it is compiling and takes under 30 s; then under 2 s",
+        *("Command", "Seconds"),
+    )
+
+    def median_seconds(*arguments, env=None):
+        runs = range(settings.size(3, 1))
+        return statistics.median(run_process(*PECKORDER, *arguments, env=env).seconds for _ in runs)
+
+    seconds = median_seconds("--help")
+    table.row("`--help`", f"{seconds:.2f}", met=seconds < 0.5)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "three.csv"
+        path.write_text("winner,loser\na,b\nb,c\nc,a\n")
+        env = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder) / "cache")}
+        first = run_process(*PECKORDER, "rank", path, env=env)
+        announced = "compiling" in first.stderr.lower()
+        table.row(
+            f"three rows, empty cache ({'says' if announced else 'does not say'} that it is compiling)",
+            f"{first.seconds:.2f}",
+            met=announced and first.seconds < 30,
+        )
+        seconds = median_seconds("rank", path, env=env)
+        table.row("three rows, compiled", f"{seconds:.2f}", met=seconds < 2)
