@@ -40,7 +40,7 @@ def main():
         parser.error(f"unknown section {unknown[0]!r}; choose from {', '.join([*GROUPS, *MODULES])}")
 
     print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}."
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {sys.version.split()[0]}"
     )
     if options.quick:
         print("Quick run: the targets are set for larger inputs.")

@@ -1,0 +1,105 @@
+"""Hamiltonian paths and strong components, judged by networkx."""
+
+import math
+import time
+
+import networkx as nx
+import numpy as np
+
+import peckorder
+from benchmarks.checker import Margins, confirm, places_of
+from benchmarks.harness import CountedInput, Table, batches
+
+# A random tournament, a transitive one, and one of many components.
+KINDS = (("uniform", None), ("transitive", None), ("logistic", 0.4))
+
+
+def _tournament(family, noise, items):
+    return peckorder.generate(family, items, noise=noise and noise / items)
+
+
+def paths(settings):
+    table = Table(
+        "Hamiltonian paths",
+        "a valid path in at most P passes and one to check it, with reads equal to `passes`",
+        *("Input", "Items", "P", "Passes", "Reads", "State bytes", "Bytes per n^(1+1/P)", "Seconds"),
+    )
+    items = settings.size(5_000, 300)
+    for family, noise in KINDS:
+        source = _tournament(family, noise, items)
+        margins = Margins(batches(source), items).matrix
+        for cap in (1, 2, 3, math.ceil(math.log2(items))):
+            counted = CountedInput.of(source)
+            seconds, result = _timed(peckorder.hamiltonian_path, counted.source, passes=cap)
+            places_of(result.order, items)
+            valid = np.all(margins[result.order[:-1], result.order[1:]] > 0)
+            table.row(
+                *(family, items, cap, result.passes, counted.reads, result.state_bytes),
+                *(f"{result.state_bytes / items ** (1 + 1 / cap):.2f}", f"{seconds:.2f}"),
+                met=valid and result.passes == counted.reads <= cap + 1,
+            )
+
+
+def components(settings):
+    warm = peckorder.generate("flips", 50)
+    peckorder.components(warm)
+    peckorder.rank(warm, method="wins", score=False)
+    _against_wins(settings.size(20_000, 2_000))
+    _against_networkx(settings.size(2_000, 200))
+
+
+def _against_wins(items):
+    table = Table(
+        "Components against counting wins",
+        "at most 1.5 times the time, in under 64 bytes per item",
+        *("Items", "Components", "Seconds", "Counting wins", "Ratio", "Bytes per item"),
+    )
+    source = _tournament(*KINDS[-1], items)
+    counting, _ = _fastest(peckorder.rank, source, method="wins", score=False)
+    seconds, result = _fastest(peckorder.components, source)
+    table.row(
+        *(items, len(result.components), f"{seconds:.2f}", f"{counting:.2f}", f"{seconds / counting:.2f}"),
+        f"{result.state_bytes / items:.1f}",
+        met=seconds <= 1.5 * counting and result.state_bytes < 64 * items,
+    )
+
+
+def _against_networkx(items):
+    table = Table(
+        "Components against networkx",
+        "the same components, at least 50 times faster",
+        *("Input", "Items", "Components", "Seconds", "networkx", "Times faster"),
+    )
+    for family, noise in KINDS:
+        stored = list(batches(_tournament(family, noise, items)))
+        seconds, result = _fastest(peckorder.components, peckorder.from_batches(stored.__iter__, items=items))
+        peer_seconds, expected = _timed(_networkx_components, stored)
+        confirm(set(map(frozenset, result.components)), expected)
+        table.row(
+            *(
+                family,
+                items,
+                len(expected),
+                f"{seconds:.3f}",
+                f"{peer_seconds:.2f}",
+                round(peer_seconds / seconds),
+            ),
+            met=peer_seconds >= 50 * seconds,
+        )
+
+
+def _networkx_components(stored):
+    graph = nx.DiGraph()
+    for winners, losers in stored:
+        graph.add_edges_from(zip(winners.tolist(), losers.tolist(), strict=True))
+    return set(map(frozenset, nx.strongly_connected_components(graph)))
+
+
+def _timed(function, *arguments, **options):
+    started = time.perf_counter()
+    result = function(*arguments, **options)
+    return time.perf_counter() - started, result
+
+
+def _fastest(function, *arguments, **options):
+    return min((_timed(function, *arguments, **options) for _ in range(3)), key=lambda run: run[0])
