@@ -100,7 +100,7 @@ def _enter(
 
 @kernel
 def _best_edge(margins: np.ndarray, cell: int, above: float) -> tuple[float, float]:
-    """The gain and key of the best move, for an item whose margin over those above it in its cell is given."""
+    """The gain and key of an item's best move; `above` is its margin over those above it in its cell."""
     cells = len(margins)
     cost = least = current = 0.0
     edge = 0

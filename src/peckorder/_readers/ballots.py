@@ -1,0 +1,128 @@
+"""Rankings as a source. They are kept as ballots; pair totals are summed a few rows at a time on each pass."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from peckorder._errors import InputError
+from peckorder._jit import kernel
+from peckorder._readers.matrices import batch_of_block
+from peckorder._stream.source import BATCH_ROWS, Batch, Description, Part, Source
+from peckorder._stream.spool import sort_labels
+
+# Groups of level items, best group first.
+Ballot = Sequence[Sequence[Hashable]]
+
+
+def from_rankings(
+    rankings: Iterable[Iterable[Any]], weights: Iterable[float] | None = None, unranked: str = "ignore"
+) -> Source:
+    """Comparisons from rankings, best first; a list or set inside a ranking holds level items.
+
+    Items that a ranking leaves out are ignored by it, or with `unranked="last"` lose to all that it lists.
+    Memory follows the length of the rankings, not the number of pairs.
+    """
+    ballots = []
+    for number, ranking in enumerate(rankings, 1):
+        if isinstance(ranking, str | set | dict) or not isinstance(ranking, Iterable):
+            raise InputError(f"ranking {number}: give a list of items, best first")
+        ballots.append([list(entry) if isinstance(entry, list | set) else [entry] for entry in ranking])
+    amounts = [1.0] * len(ballots) if weights is None else [float(weight) for weight in weights]
+    if len(amounts) != len(ballots):
+        raise InputError(f"there are {len(ballots)} rankings but {len(amounts)} weights")
+    places = [f"ranking {number}" for number in range(1, len(ballots) + 1)]
+    return BallotSource(ballots, amounts, places, unranked, "rankings")
+
+
+class BallotSource(Source):
+    """`places` says where each ballot came from, for messages; `items` are labels beside those ranked."""
+
+    def __init__(
+        self,
+        ballots: Sequence[Ballot],
+        weights: Sequence[float],
+        places: Sequence[str],
+        unranked: str,
+        layout: str,
+        items: Iterable[Hashable] = (),
+    ) -> None:
+        if unranked not in ("ignore", "last"):
+            raise InputError(f"unranked must be 'ignore' or 'last', not {unranked!r}")
+        listed = [[item for group in ballot for item in group] for ballot in ballots]
+        self.labels, _ = sort_labels(list({item for ballot in listed for item in ballot}.union(items)))
+        ids = {label: item for item, label in enumerate(self.labels)}
+        self._last = unranked == "last"
+        decided = ties = 0.0
+        for ballot, ranked, weight, place in zip(ballots, listed, weights, places, strict=True):
+            if len(set(ranked)) < len(ranked):
+                raise InputError(f"{place}: an item is ranked twice. List each at most once.")
+            if not 0 <= weight < math.inf:
+                raise InputError(f"{place}: the weight {weight} must be finite and not negative")
+            left_out = (len(ids) - len(ranked)) * self._last
+            level = sum(math.comb(len(group), 2) for group in ballot) + math.comb(left_out, 2)
+            voters = weight if float(weight).is_integer() else 1
+            ties += voters * level
+            decided += voters * (math.comb(len(ranked) + left_out, 2) - level)
+        self.description = Description(layout, ties=int(ties), comparisons=int(decided))
+        if any(len(ranked) < len(ids) for ranked in listed):
+            self.description.notes.append(f"unranked items: {'placed last' if self._last else 'ignored'}")
+        lengths = np.array([len(ranked) for ranked in listed], np.int64)
+        self._entries = np.array([ids[item] for ranked in listed for item in ranked], np.int64)
+        self._levels = np.array(
+            [level for ballot in ballots for level, group in enumerate(ballot) for _ in group], np.int64
+        )
+        self._ballot_of = np.repeat(np.arange(len(ballots)), lengths)
+        self._edges = np.append(0, np.cumsum(lengths))
+        self._weights = np.array(weights, np.float64)
+        self._by_item = np.argsort(self._entries, kind="stable")
+        self._item_edges = np.searchsorted(self._entries[self._by_item], np.arange(len(ids) + 1))
+
+    def parts(self) -> Iterator[Batch | Part]:
+        items = len(self._item_edges) - 1
+        step = max(1, BATCH_ROWS // max(1, items))
+        return (partial(self._rows, first, min(items, first + step)) for first in range(0, items, step))
+
+    def _rows(self, first: int, stop: int) -> Batch:
+        block = np.zeros((stop - first, len(self._item_edges) - 1))
+        chosen = self._by_item[self._item_edges[first] : self._item_edges[stop]]
+        _add_wins(
+            block,
+            first,
+            chosen,
+            self._entries,
+            self._levels,
+            self._ballot_of,
+            self._edges,
+            self._weights,
+            self._last,
+        )
+        return batch_of_block(block, first)
+
+
+@kernel
+def _add_wins(
+    block: np.ndarray,
+    first: int,
+    chosen: np.ndarray,
+    entries: np.ndarray,
+    levels: np.ndarray,
+    ballot_of: np.ndarray,
+    edges: np.ndarray,
+    weights: np.ndarray,
+    unranked_last: bool,
+) -> None:
+    loses = np.ones(block.shape[1], np.bool_)
+    for entry in chosen:
+        row, ballot = entries[entry] - first, ballot_of[entry]
+        for other in range(edges[ballot], edges[ballot + 1]):
+            if unranked_last:
+                loses[entries[other]] = levels[other] > levels[entry]
+            elif levels[other] > levels[entry]:
+                block[row, entries[other]] += weights[ballot]
+        if unranked_last:
+            for item in range(len(loses)):
+                block[row, item] += weights[ballot] * loses[item]
+                loses[item] = True

@@ -1,0 +1,1 @@
+"""Inputs with a row for each comparison."""

@@ -1,0 +1,113 @@
+"""Delimited text: the separator and header are found from the first lines, and PyArrow parses the rest."""
+
+import csv
+import re
+from collections.abc import Iterator
+from typing import TextIO
+
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
+
+from peckorder._errors import InputError
+from peckorder._readers.tables.layouts import Layout, find_layout, is_header
+from peckorder._readers.tables.rows import Table
+
+_BLOCK_CHARACTERS = 1 << 21
+_MOST_ROW_CHARACTERS = 1 << 26
+_MOST_TITLE_LINES = 20
+_SEPARATORS = "\t,;| "
+_BLANKS = re.compile(r"[ \t]+")
+
+
+def read_delimited(text: TextIO, name: str, wanted: Layout, notes: list[str]) -> Table:
+    lines = [text.readline(_MOST_ROW_CHARACTERS) for _ in range(_MOST_TITLE_LINES)]
+    filled = [(at, line) for at, line in enumerate(lines) if line.strip() and not line.startswith("sep=")]
+    if not filled:
+        raise InputError(f"{name}: is empty or starts with blank lines. Give a header or rows.")
+    if "\0" in filled[0][1]:
+        raise InputError(f"{name}: is binary, or UTF-16 with no byte-order mark. Try --encoding utf-16-le.")
+    headers = ((at, s) for at, line in filled for s in _SEPARATORS if is_header(_cells(line, s), wanted))
+    header, separator = next(headers, (None, ""))
+    if header is None:
+        start = next((at for at, line in filled if not line.startswith("#")), filled[0][0])
+        separator = next((s for s in _SEPARATORS if len(_cells(lines[start], s)) > 1), ",")
+        cells = _cells(lines[start], separator)
+        names = [str(number) for number in range(1, len(cells) + 1)]
+        by_position = all(map(str.isdecimal, wanted.columns)) and (wanted.sides or len(cells) in (2, 3))
+        if not by_position:
+            raise InputError(
+                f"{name}: cannot tell who won from the first row, {lines[start].strip()[:200]!r}. Name the "
+                "columns with --winner and --loser, or with --sides and --outcome or --scores."
+            )
+        layout = find_layout(names, wanted, name, headed=False)
+        notes.append(f"{name}: no header was recognised, so the first row is a comparison")
+    else:
+        start, names = header + 1, _cells(lines[header], separator)
+        layout = find_layout(names, wanted, name)
+    if any(at < (start if header is None else header) for at, _ in filled):
+        notes.append(f"{name}: the lines above the table were taken as its title")
+    chunks = _chunks(text, "".join(lines[start:]), name, separator, names, layout, start + 1)
+    return Table(name, layout, chunks, start + 1, decimal_comma=separator == ";")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([_single_spaced(line) if separator == " " else line], delimiter=separator), [])
+    except csv.Error:
+        return []
+
+
+def _single_spaced(text: str) -> str:
+    if not any(extra in text for extra in ("  ", "\t", " \n", "\n ")) and text.strip(" ") == text:
+        return text
+    # Odd pieces lie inside quotes, and stay as they are.
+    pieces = text.split('"')
+    pieces[::2] = [_BLANKS.sub(" ", piece).replace(" \n", "\n").replace("\n ", "\n") for piece in pieces[::2]]
+    return '"'.join(pieces).strip(" ")
+
+
+def _blocks(text: TextIO, block: str, separator: str, name: str) -> Iterator[str]:
+    """Runs of whole rows. A block is extended while it ends inside a quoted cell."""
+    # A quote opens a cell only at the cell's start; elsewhere it is an ordinary character.
+    quoted = re.compile(rf'"(?<![^\n{re.escape(separator)}]")[^"]*+(?:""[^"]*+)*+(")?')
+    while more := text.read(_BLOCK_CHARACTERS) + text.readline(_MOST_ROW_CHARACTERS):
+        block += more
+        if len(block) > _MOST_ROW_CHARACTERS:
+            raise InputError(f"{name}: a row is longer than 64 MB. Look for a quote that is never closed.")
+        if '"' not in block or "" not in quoted.findall(block):
+            yield block
+            block = ""
+    if "" in quoted.findall(block):
+        raise InputError(f"{name}: a quote is never closed. Check that the file is whole.")
+    yield block
+
+
+def _chunks(
+    text: TextIO, head: str, name: str, separator: str, names: list[str], layout: Layout, row: int
+) -> Iterator[pa.RecordBatch]:
+    ragged = []
+
+    def on_ragged(found: arrow_csv.InvalidRow) -> str:
+        ragged.append(found)
+        return "error"
+
+    parse = arrow_csv.ParseOptions(separator, newlines_in_values=True, invalid_row_handler=on_ragged)
+    types = dict.fromkeys(layout.columns, pa.dictionary(pa.int32(), pa.string()))
+    convert = arrow_csv.ConvertOptions(column_types=types, include_columns=layout.columns, check_utf8=False)
+    for block in _blocks(text, head, separator, name):
+        if not block or block.isspace():
+            continue
+        data = (_single_spaced(block) if separator == " " else block).encode()
+        options = arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names)
+        try:
+            table = arrow_csv.read_csv(pa.py_buffer(data), options, parse, convert)
+        except pa.ArrowInvalid as error:
+            if not ragged:
+                raise InputError(f"{name}, after row {row - 1}: {error}") from error
+            raise InputError(
+                f"{name}, row {row + ragged[0].number - 1}: {ragged[0].actual_columns} cells where "
+                f"{len(names)} were expected: {ragged[0].text[:80]!r}. Complete or remove the row, "
+                "or quote names that hold the separator."
+            ) from error
+        row += table.num_rows
+        yield from table.to_batches()
