@@ -58,6 +58,15 @@ class Census:
         """Items by falling net wins, level ones by id."""
         return np.argsort(self.losses - self.wins, kind="stable").astype(np.int32)
 
+    def counter_type(self) -> np.dtype:
+        """The narrowest type for sums of margins: no partial sum passes an item's own wins or losses."""
+        if self.integral:
+            largest = max(self.wins.max(initial=0), self.losses.max(initial=0))
+            for dtype in (np.int16, np.int32):
+                if largest <= np.iinfo(dtype).max:
+                    return np.dtype(dtype)
+        return np.dtype(np.float64)
+
     def update(self, batch: Batch) -> None:
         winners, losers, weights = batch
         if len(winners):

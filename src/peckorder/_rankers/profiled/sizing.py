@@ -24,7 +24,7 @@ _BYTES_PER_BUCKET_PAIR = 40
 def choose_shape(census: Census, profile_bytes: int) -> Shape:
     """The largest shape with at most `profile_bytes` an item, and no more than that again for the model."""
     items = census.items
-    sum_type = _counter_type(census)
+    sum_type = census.counter_type()
     band_type = np.dtype(np.int8) if census.tournament else sum_type
     buckets = min(
         _MOST_BUCKETS,
@@ -39,13 +39,3 @@ def choose_shape(census: Census, profile_bytes: int) -> Shape:
 
 def model_bytes(shape: Shape, items: int) -> int:
     return 4 * shape.buckets * items + _BYTES_PER_BUCKET_PAIR * shape.buckets**2
-
-
-def _counter_type(census: Census) -> np.dtype:
-    """The narrowest type that cannot overflow: no partial sum passes an item's own wins or losses."""
-    if census.integral:
-        largest = max(census.wins.max(), census.losses.max())
-        for dtype in (np.int16, np.int32):
-            if largest <= np.iinfo(dtype).max:
-                return np.dtype(dtype)
-    return np.dtype(np.float64)

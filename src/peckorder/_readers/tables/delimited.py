@@ -91,7 +91,9 @@ def _chunks(
         ragged.append(found)
         return "error"
 
-    parse = arrow_csv.ParseOptions(separator, newlines_in_values=True, invalid_row_handler=on_ragged)
+    parse = arrow_csv.ParseOptions(
+        delimiter=separator, newlines_in_values=True, invalid_row_handler=on_ragged
+    )
     types = dict.fromkeys(layout.columns, pa.dictionary(pa.int32(), pa.string()))
     convert = arrow_csv.ConvertOptions(column_types=types, include_columns=layout.columns, check_utf8=False)
     for block in _blocks(text, head, separator, name):

@@ -1,0 +1,3 @@
+from peckorder._cli import main
+
+main()

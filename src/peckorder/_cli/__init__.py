@@ -1,0 +1,30 @@
+"""The `peckorder` command. NumPy and Numba are imported only once a command runs."""
+
+import os
+import sys
+
+import typer
+
+from peckorder._cli import generating, ranking
+from peckorder._cli.terminal import tell
+from peckorder._errors import InputError
+
+app = typer.Typer(
+    help="Rank from pairwise outcomes with the fewest upsets.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (ranking.rank, ranking.score, ranking.inspect, generating.generate):
+    app.command()(command)
+
+
+def main() -> None:
+    # Nothing here needs BLAS threads, and starting them slows every run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="peckorder")
+    except InputError as error:
+        tell(f"error: {error}")
+        sys.exit(2)

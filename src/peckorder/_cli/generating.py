@@ -1,0 +1,55 @@
+"""The command `generate`."""
+
+import contextlib
+import gzip
+from pathlib import Path
+from typing import IO, Annotated, Any
+
+from typer import Argument, Option
+
+import peckorder
+from peckorder._cli import terminal
+from peckorder._cli.output import whole_file, write_csv
+from peckorder._errors import InputError
+
+
+def generate(
+    family: Annotated[
+        str, Argument(help="flips, logistic, one-sided, voters, blocks, uniform or transitive.")
+    ],
+    items: Annotated[int, Option("--items", "-n", help="Number of items.")],
+    noise: Annotated[float | None, Option(help="The family's level of noise, from 0 to 1.")] = None,
+    seed: Annotated[int, Option(help="Seed of the random choices.")] = 0,
+    output: Annotated[Path | None, Option("-o", "--output", help="A .csv, .csv.gz or .parquet file.")] = None,
+    planted: Annotated[Path | None, Option(help="Write the planted order to this CSV file.")] = None,
+) -> None:
+    """Write a random tournament with a planted order, a batch at a time."""
+    suffix = output.suffix if output else ""
+    if suffix not in ("", ".csv", ".txt", ".gz", ".parquet"):
+        raise InputError(f"{output}: cannot write a {suffix} file. Use .csv, .csv.gz or .parquet.")
+    source = peckorder.generate(family, items, seed, noise=noise)
+    with whole_file(output) as file, terminal.watching():
+        _write_rows(file.buffer, source, suffix)  # type: ignore[attr-defined]
+        if planted:
+            with whole_file(planted) as order_file:
+                write_csv(order_file, ("rank", "item"), enumerate(source.planted_order, 1))
+
+
+def _write_rows(sink: IO[bytes], source: Any, suffix: str) -> None:
+    import pyarrow as pa
+    from pyarrow.csv import CSVWriter, WriteOptions
+    from pyarrow.parquet import ParquetWriter
+
+    from peckorder._stream.runner import Runner
+
+    schema = pa.schema([("winner", pa.int32()), ("loser", pa.int32())])
+    with contextlib.ExitStack() as stack:
+        if suffix == ".parquet":
+            writer = stack.enter_context(ParquetWriter(sink, schema))
+        else:
+            stream = stack.enter_context(gzip.GzipFile("", "wb", 1, sink)) if suffix == ".gz" else sink
+            stream.write(b"winner,loser\n")
+            options = WriteOptions(include_header=False)
+            writer = stack.enter_context(CSVWriter(stream, schema, write_options=options))
+        for batch in Runner(source).scan():
+            writer.write_batch(pa.record_batch([batch.winners, batch.losers], schema=schema))

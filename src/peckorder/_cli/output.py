@@ -1,0 +1,47 @@
+"""Results as CSV or JSON, in files that appear whole or not at all."""
+
+import contextlib
+import csv
+import json
+import os
+import secrets
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+from peckorder._errors import InputError
+
+
+@contextlib.contextmanager
+def whole_file(path: Path | None, inputs: Sequence[str] = ()) -> Iterator[IO[str]]:
+    """Write beside `path` and rename on success. Without a path, or with `-`, standard output."""
+    if path is None or str(path) == "-":
+        yield sys.stdout
+        return
+    if path.exists() and any(os.path.exists(name) and path.samefile(name) for name in inputs):
+        raise InputError(f"{path}: is also an input. Choose another name for the output.")
+    special = path.exists() and not path.is_file()  # a device or a pipe must not be replaced
+    target = path.resolve()
+    draft = path if special else target.with_name(f".{target.name}.{secrets.token_hex(4)}")
+    try:
+        with open(draft, "w", encoding="utf-8", newline="") as file:
+            yield file
+        if not special:
+            os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from error
+    finally:
+        if not special:
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def write_csv(file: IO[str], header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(rows)
+
+
+def write_json(file: IO[str], value: dict[str, Any]) -> None:
+    file.write(json.dumps(value) + "\n")

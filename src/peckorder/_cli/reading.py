@@ -1,0 +1,69 @@
+"""The arguments that every command with an input shares, and files that hold an order."""
+
+import csv
+import functools
+import inspect
+import io
+import json
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from peckorder._errors import InputError
+
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Threads = Annotated[int | None, Option(help="Threads to use; by default every core.")]
+_Pair = tuple[str, str] | None
+
+
+def _input_parameters(
+    inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Files, or - for standard input.")],
+    format: Annotated[str | None, Option(help="csv, jsonl, parquet, numpy, lolib or preflib.")] = None,
+    winner: Annotated[str | None, Option(help="Column of winners.")] = None,
+    loser: Annotated[str | None, Option(help="Column of losers.")] = None,
+    sides: Annotated[_Pair, Option(help="Columns of the two opponents.")] = None,
+    outcome: Annotated[str | None, Option(help="Column that names the winning side or item.")] = None,
+    scores: Annotated[_Pair, Option(help="Columns of the two sides' scores.")] = None,
+    weight: Annotated[str | None, Option(help="Column of weights.")] = None,
+    unranked: Annotated[str, Option(help="Items that a ballot leaves out: ignore or last.")] = "ignore",
+    encoding: Annotated[str | None, Option(help="Text encoding, if not UTF-8 or marked.")] = None,
+) -> None:
+    """Only the signature is used."""
+
+
+def takes_input(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the input arguments, and call it with the opened source and the input's names."""
+    inputs, *options = inspect.signature(_input_parameters).parameters.values()
+    own = list(inspect.signature(command).parameters.values())[2:]
+
+    @functools.wraps(command)
+    def opened(inputs: list[str], **arguments: Any) -> None:
+        from peckorder._readers.files import read
+
+        source = read(*inputs, **{option.name: arguments.pop(option.name) for option in options})
+        command(source, inputs, **arguments)
+
+    parameters = [inputs, *own, *options]
+    opened.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    opened.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return opened
+
+
+def read_order(path: str) -> list[Any]:
+    """Labels, best first, from our own CSV or JSON, or from one label a line."""
+    from peckorder._readers.opening import InputFile
+
+    with InputFile(path).text() as file:
+        text = file.read()
+    try:
+        if text.startswith("{"):
+            return [str(label) for label in json.loads(text)["order"]]
+        if text.startswith("rank,item\n"):
+            rows = filter(None, csv.reader(io.StringIO(text.partition("\n")[2])))
+            return [item for _, item in sorted(rows, key=lambda row: int(row[0]))]
+    except (ValueError, KeyError, TypeError, csv.Error) as error:
+        raise InputError(
+            f"{path}: not an order as `rank` writes it ({error}). Give one item a line."
+        ) from error
+    return [line.strip() for line in text.split("\n") if line.strip()]

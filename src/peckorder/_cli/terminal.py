@@ -1,0 +1,92 @@
+"""What a person sees: messages, progress and the table."""
+
+import contextlib
+import re
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from peckorder._api.results import Result
+    from peckorder._stream.runner import Progress
+
+_TABLE_ROWS = 100
+
+
+def printable(text: object) -> str:
+    """Names come from files, so their control characters must not reach a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], str(text))
+
+
+def tell(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def number(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
+
+
+def print_table(result: "Result") -> None:
+    print("rank  item")
+    for place, label in enumerate(result.order[:_TABLE_ROWS], 1):
+        print(f"{place:>4}  {printable(label)}")
+    if result.items > _TABLE_ROWS:
+        print(f"      and {result.items - _TABLE_ROWS:,} more; -o FILE saves them all")
+    print(flush=True)
+
+
+def tell_summary(result: "Result") -> None:
+    left_out = {
+        "ties": result.ties,
+        "self-comparisons": result.self_comparisons,
+        "empty rows": result.skipped_rows,
+    }
+    counts = "".join(f", {count:,} {what}" for what, count in left_out.items() if count)
+    tell(f"Read: {result.items:,} items, {result.comparisons:,} comparisons{counts} ({result.layout})")
+    for note in result.notes:
+        tell(f"Note: {note}")
+    cost = "not scored" if result.cost is None else number(result.cost)
+    tell(f"Upsets: {cost}; no order has fewer than {number(result.lower_bound)}")
+    tell(f"Guarantee: {result.guarantee}")
+    tell(f"Method: {result.method}, {result.passes} passes, {result.seconds:.1f} s")
+
+
+class _Bars:
+    def __init__(self, display: Any) -> None:
+        self._display = display
+        self._task = None
+
+    def start(self, number: int, purpose: str, rows: int | None) -> None:
+        if self._task is not None:
+            self._display.update(self._task, total=1, completed=1)
+        self._task = self._display.add_task(f"pass {number}: {purpose}", total=rows)
+
+    def advance(self, rows: int) -> None:
+        self._display.advance(self._task, rows)
+
+
+@contextlib.contextmanager
+def watching() -> Iterator["Progress | None"]:
+    """Say so if kernels have to be compiled and, on a terminal, show a bar for each pass."""
+    from numba.core import event
+
+    class FirstCompile(event.Listener):
+        told = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.told:
+                self.told = True
+                tell("Compiling for this machine; later runs start faster.")
+
+        def on_end(self, _: Any) -> None:
+            """Only the start matters."""
+
+    with event.install_listener("numba:compile", FirstCompile()):
+        if not sys.stderr.isatty():
+            yield None
+            return
+        from rich.console import Console
+        from rich.progress import Progress as Display
+
+        with Display(console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
+            yield _Bars(display)

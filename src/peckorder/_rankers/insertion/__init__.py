@@ -1,0 +1,1 @@
+"""Insertion search on margins held in memory."""

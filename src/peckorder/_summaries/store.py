@@ -1,0 +1,70 @@
+"""The whole input in memory, as the margins (wins less losses) of its pairs: a matrix, or a sparse one."""
+
+from typing import Self
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from peckorder._jit import kernel
+from peckorder._stream.source import Batch
+from peckorder._summaries.census import Census
+
+
+def margin_type(census: Census) -> np.dtype:
+    return np.dtype(np.int8) if census.tournament else census.counter_type()
+
+
+class MarginMatrix:
+    def __init__(self, census: Census) -> None:
+        self._wins = np.zeros((census.items, census.items), margin_type(census))
+        self.nbytes = self._wins.nbytes
+
+    def update(self, batch: Batch) -> None:
+        _add_wins(*batch, self._wins)
+
+    def merge(self, other: Self) -> None:
+        self._wins += other._wins
+
+    def take_margins(self) -> np.ndarray:
+        """Turn the wins into margins in place, which ends this summary's use."""
+        _subtract_transpose(self._wins)
+        return self._wins
+
+
+class Arcs:
+    def __init__(self, census: Census) -> None:
+        self._items = census.items
+        self._batches = [Batch(np.empty(0, np.int32), np.empty(0, np.int32))]
+
+    @property
+    def nbytes(self) -> int:
+        return sum(column.nbytes for batch in self._batches for column in batch if column is not None)
+
+    def update(self, batch: Batch) -> None:
+        self._batches.append(batch)
+
+    def merge(self, other: Self) -> None:
+        self._batches += other._batches
+
+    def take_margins(self) -> csr_array:
+        """The margins that are not 0, in both directions."""
+        columns = [(u, v, np.ones(len(u)) if w is None else w) for u, v, w in self._batches]
+        winners, losers, weights = map(np.concatenate, zip(*columns, strict=True))
+        self._batches = columns = []
+        wins = coo_array((weights, (winners, losers)), shape=(self._items, self._items)).tocsr()
+        return (wins - wins.T).tocsr()
+
+
+@kernel
+def _add_wins(winners: np.ndarray, losers: np.ndarray, weights: np.ndarray | None, wins: np.ndarray) -> None:
+    for k in range(len(winners)):
+        if winners[k] != losers[k]:
+            wins[winners[k], losers[k]] += 1 if weights is None else weights[k]
+
+
+@kernel
+def _subtract_transpose(wins: np.ndarray) -> None:
+    for u in range(len(wins)):
+        for v in range(u):
+            margin = wins[u, v] - wins[v, u]
+            wins[u, v], wins[v, u] = margin, -margin
