@@ -1,4 +1,4 @@
-"""Rankings as a source. They are kept as ballots; pair totals are summed a few rows at a time on each pass."""
+"""Rankings as a source. They stay ballots; pair totals are summed a few rows at a time on each pass."""
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence

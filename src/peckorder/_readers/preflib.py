@@ -39,8 +39,8 @@ def read_preflib(text: str, name: str, unranked: str = "ignore") -> Source:
         weights.append(int(match[1]))
     if header.get("NUMBER VOTERS", str(sum(weights))) != str(sum(weights)):
         raise InputError(
-            f"{name}: the header promises {header['NUMBER VOTERS']} voters but the ballots hold {sum(weights)}. "
-            "Check that the file is whole."
+            f"{name}: the header promises {header['NUMBER VOTERS']} voters "
+            f"but the ballots hold {sum(weights)}. Check that the file is whole."
         )
     places = [place for place, _ in lines]
     return BallotSource(ballots, weights, places, unranked, f"PrefLib {kind}", labels.values())

@@ -1,4 +1,4 @@
-"""Iterated insertion search: disturb the best order with cooling noisy sweeps, descend, keep it if no worse."""
+"""Iterated insertion search: disturb the best order with noisy sweeps, descend, keep it if no worse."""
 
 import itertools
 import math

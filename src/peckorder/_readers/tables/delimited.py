@@ -89,27 +89,29 @@ def _chunks(
 
     def on_ragged(found: arrow_csv.InvalidRow) -> str:
         ragged.append(found)
-        return "error"
+        return "skip" if found.text.isspace() else "error"
 
+    # Empty lines are kept, as rows of empty cells, so that row numbers match the file's.
     parse = arrow_csv.ParseOptions(
-        delimiter=separator, newlines_in_values=True, invalid_row_handler=on_ragged
+        delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=on_ragged
     )
     types = dict.fromkeys(layout.columns, pa.dictionary(pa.int32(), pa.string()))
     convert = arrow_csv.ConvertOptions(column_types=types, include_columns=layout.columns, check_utf8=False)
     for block in _blocks(text, head, separator, name):
-        if not block or block.isspace():
-            continue
         data = (_single_spaced(block) if separator == " " else block).encode()
+        if not data:
+            continue
         options = arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names)
+        ragged.clear()
         try:
             table = arrow_csv.read_csv(pa.py_buffer(data), options, parse, convert)
         except pa.ArrowInvalid as error:
             if not ragged:
                 raise InputError(f"{name}, after row {row - 1}: {error}") from error
             raise InputError(
-                f"{name}, row {row + ragged[0].number - 1}: {ragged[0].actual_columns} cells where "
-                f"{len(names)} were expected: {ragged[0].text[:80]!r}. Complete or remove the row, "
+                f"{name}, row {row + ragged[-1].number - 1}: {ragged[-1].actual_columns} cells where "
+                f"{len(names)} were expected: {ragged[-1].text[:80]!r}. Complete or remove the row, "
                 "or quote names that hold the separator."
             ) from error
-        row += table.num_rows
+        row += table.num_rows + len(ragged)
         yield from table.to_batches()

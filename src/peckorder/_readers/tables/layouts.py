@@ -56,7 +56,7 @@ class Layout:
         if self.outcome:
             text = f"'{first}' against '{second}', outcome in '{self.outcome}'"
         elif self.scores:
-            text = f"'{first}' against '{second}', won by the higher of '{self.scores[0]}' and '{self.scores[1]}'"
+            text = f"'{first}' against '{second}', scores '{self.scores[0]}' and '{self.scores[1]}'"
         else:
             text = f"winner '{first}', loser '{second}'"
         return text + (f", weight '{self.weight}'" if self.weight else "")

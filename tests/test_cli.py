@@ -1,0 +1,94 @@
+"""The real command, in a process of its own."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from peckorder._cli.terminal import printable
+
+CYCLE = "winner,loser,weight\na,b,5\nb,c,3\nc,a,1\n"
+
+
+@pytest.fixture
+def run(tmp_path):
+    (tmp_path / "in.csv").write_text(CYCLE)
+
+    def command(line, stdin="", **environment):
+        arguments = [sys.executable, "-m", "peckorder", *line.split()]
+        return subprocess.run(
+            arguments, input=stdin, capture_output=True, text=True, cwd=tmp_path, env=os.environ | environment
+        )
+
+    return command
+
+
+def test_a_pipe_is_ranked_and_our_own_output_scored(run, tmp_path):
+    ranked = run("rank - --upsets upsets.csv", CYCLE)
+    assert ranked.stdout == "rank,item\n1,a\n2,b\n3,c\n"
+    assert "Upsets: 1; no order has fewer than 1" in ranked.stderr
+    assert (tmp_path / "upsets.csv").read_text() == "winner,loser,weight\nc,a,1\n"
+    assert run("score in.csv --order -", ranked.stdout).stdout == "1\n"
+    assert json.loads(run("score in.csv --order - --json", "c\nb\na\n").stdout) == {"cost": 8}
+
+
+@pytest.mark.parametrize("method", ["search", "stream"])
+def test_the_same_json_uncompiled_and_under_any_hash_seed(run, method):
+    rows = "".join(f"i{k * k % 23},i{k * 5 % 19}\n" for k in range(90))
+    first, second = (
+        json.loads(run(f"rank - --json --method {method}", rows, **environment).stdout) | {"seconds": 0}
+        for environment in ({"PYTHONHASHSEED": "1"}, {"PYTHONHASHSEED": "2", "NUMBA_DISABLE_JIT": "1"})
+    )
+    assert first == second
+    assert {"order", "cost", "lower_bound", "optimal", "guarantee", "passes", "state_bytes"} <= set(first)
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.csv.gz", "t.parquet"])
+def test_generate_then_inspect(run, name):
+    assert run(f"generate flips -n 30 -o {name}").returncode == 0
+    facts = json.loads(run(f"inspect {name} --json").stdout)
+    assert (facts["items"], facts["comparisons"], facts["tournament"]) == (30, 435, True)
+
+
+def test_inspect_in_words_and_a_header_alone(run):
+    assert re.search(r"missing pairs +4\n", run("inspect -", "a b\nc d\n").stdout)
+    assert run("rank -", "winner,loser\n").stdout == "rank,item\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("rank - -o out.csv --upsets upsets.csv", "standard input, row 5"),
+        ("rank absent.csv", "no such file"),
+        ("rank in.csv -o in.csv", "also an input"),
+        ("rank in.csv -o nowhere/out.csv", "cannot be written"),
+        ("rank in.csv --memory 10 -o out.csv", "at least"),
+    ],
+)
+def test_errors_exit_2_and_leave_no_file(run, tmp_path, line, message):
+    failed = run(line, CYCLE + "a,b,many\n")
+    assert (failed.returncode, failed.stdout) == (2, "")
+    assert message in failed.stderr and "Traceback" not in failed.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
+
+
+def test_help_loads_nothing_heavy(run):
+    shown = run("rank --help", PYTHONPROFILEIMPORTTIME="1")
+    assert "--upsets" in shown.stdout
+    assert "typer" in shown.stderr and not re.search("numpy|numba|pyarrow", shown.stderr)
+
+
+def test_control_characters_do_not_reach_the_terminal():
+    assert printable("é\x1b[2J\n") == "é\\x1b[2J\\n"
+
+
+def test_the_manuals_python_snippets_run():
+    pages = (Path(__file__).parents[1] / "docs").glob("*.md")
+    snippets = [code for page in pages for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.S)]
+    assert snippets
+    for code in snippets:
+        exec(code, {})
