@@ -15,7 +15,7 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-# For example: make bench ARGS="ptas --quick"
+# For example: make bench ARGS="stream --quick"
 bench: .venv/.installed-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 

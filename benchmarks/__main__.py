@@ -14,7 +14,6 @@ from benchmarks.harness import Settings
 # Each group is a module, and each of its sections a function there.
 GROUPS = {
     "main": ("real", "stream", "memory", "csv", "startup"),
-    "paper": ("ptas", "speed", "tradeoffs", "passes", "ratios", "sketch", "additive"),
     "structure": ("paths", "components"),
 }
 MODULES = {section: group for group, sections in GROUPS.items() for section in sections}

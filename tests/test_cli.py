@@ -92,3 +92,13 @@ def test_the_manuals_python_snippets_run():
     assert snippets
     for code in snippets:
         exec(code, {})
+
+
+def test_structure_commands(run):
+    assert run("path - --passes 2", "b c\na b\na c\n").stdout == "rank,item\n1,a\n2,b\n3,c\n"
+    found = run("components in.csv")
+    assert found.stdout == "component,item\n1,a\n1,b\n1,c\n"
+    assert "Strongly connected: yes" in found.stderr and "a > b > c > a" in found.stderr
+    made = run("generate index-reach -n 8")
+    reach = json.loads(run("reach - --from 16 --to 17 --json", made.stdout).stdout)
+    assert reach["reaches_target"] == reach["reaches_all"] == ("Yes" in made.stderr)

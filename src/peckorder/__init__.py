@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from peckorder._api.scoring import score as score
     from peckorder._api.structure import components as components
     from peckorder._api.structure import hamiltonian_path as hamiltonian_path
+    from peckorder._api.structure import reach as reach
+    from peckorder._instances.constructions import construct as construct
     from peckorder._instances.families import generate as generate
     from peckorder._readers.ballots import from_rankings as from_rankings
     from peckorder._readers.callables import from_batches as from_batches
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "Result": "_api.results",
     "components": "_api.structure",
+    "construct": "_instances.constructions",
     "from_batches": "_readers.callables",
     "from_function": "_readers.callables",
     "from_rankings": "_readers.ballots",
@@ -29,6 +32,7 @@ _MODULES = {
     "hamiltonian_path": "_api.structure",
     "inspect": "_api.inspection",
     "rank": "_api.ranking",
+    "reach": "_api.structure",
     "read": "_readers.files",
     "score": "_api.scoring",
 }

@@ -15,18 +15,7 @@ from peckorder._stream.runner import Progress
 from peckorder._summaries.census import CENSUS_BYTES_PER_ITEM
 from peckorder._summaries.cost import measure_cost
 
-METHODS = (
-    "auto",
-    "stream",
-    "search",
-    "wins",
-    "ptas",
-    "one-pass",
-    "kwiksort",
-    "kenyon-schudy",
-    "sketch",
-    "sample-and-rank",
-)
+METHODS = ("auto", "stream", "search", "wins", "kwiksort")
 
 
 def rank(
@@ -39,8 +28,6 @@ def rank(
     seed: int = 0,
     *,
     threads: int | None = None,
-    gamma: float | None = None,
-    preset: str = "practical",
     score: bool = True,
     progress: Progress | None = None,
 ) -> Result:
@@ -57,16 +44,17 @@ def rank(
     started = time.perf_counter()
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
-    if preset not in ("practical", "paper"):
-        raise InputError(f"unknown preset {preset!r}; choose practical or paper")
+    if epsilon is not None:
+        raise InputError(
+            f"method {method!r} takes no epsilon: it promises no ratio of 1 + epsilon. Leave it out."
+        )
+    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and 0 < time_limit < math.inf):
+        raise InputError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
     job = Job(
         open_runner(data, threads=threads, memory=memory, progress=progress),
         passes=None if passes is None else whole_number("passes", passes, 1),
-        epsilon=_positive("epsilon", epsilon),
-        gamma=_positive("gamma", gamma, below=1),
-        time_limit=_positive("time_limit", time_limit),
+        time_limit=time_limit,
         seed=whole_number("seed", seed, 0),
-        preset=preset,
         score=score,
         memory_given=memory is not None,
     )
@@ -81,6 +69,9 @@ def rank(
     # Sums of fractional weights differ in their last digits with the order of addition.
     optimal = cost is not None and cost <= bound * (1 if census.integral else 1 + 1e-12)
     labels = runner.source.labels or ()
+    facts = input_facts(runner.source, census)
+    if time_limit is not None and method != "search":
+        facts["warnings"].append(f"method {method!r} is bounded by passes, so the time limit was not applied")
     return Result(
         order=[labels[item] for item in ranking.order.tolist()],
         cost=None if cost is None else as_number(cost, census),
@@ -93,7 +84,7 @@ def rank(
         seed=job.seed,
         seconds=time.perf_counter() - started,
         details=ranking.details,
-        **input_facts(runner.source, census),
+        **facts,
     )
 
 
@@ -113,9 +104,3 @@ def _choose_method(job: Job) -> str:
     census = job.survey()
     fits = search_bytes(census) + runner.resident_bytes <= (runner.memory or 0)
     return "search" if fits and job.passes_left(2) >= 1 else "stream"
-
-
-def _positive(name: str, value: float | None, below: float = math.inf) -> float | None:
-    if value is not None and not (isinstance(value, numbers.Real) and 0 < value < below):
-        raise InputError(f"{name} must be above 0{f' and below {below}' * (below < math.inf)}, not {value!r}")
-    return value

@@ -9,7 +9,13 @@ from peckorder._summaries.census import Census
 
 
 @dataclass(frozen=True, kw_only=True)
-class _InputFacts:
+class Record:
+    def to_dict(self) -> dict[str, Any]:
+        return {attribute.name: getattr(self, attribute.name) for attribute in fields(self)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _InputFacts(Record):
     layout: str
     items: int
     comparisons: int
@@ -21,9 +27,6 @@ class _InputFacts:
     groups: int
     notes: list[str]
     warnings: list[str]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {attribute.name: getattr(self, attribute.name) for attribute in fields(self)}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,13 +31,17 @@ def labels_of(runner: Runner) -> Sequence[Hashable]:
     return runner.source.labels or ()
 
 
+def ids_by_label(labels: Sequence[Hashable]) -> dict[Hashable, int]:
+    # A label from a file or a flag is text, even where the labels are a matrix's row numbers.
+    ids: dict[Hashable, int] = {str(label): item for item, label in enumerate(labels)}
+    return ids | {label: item for item, label in enumerate(labels)}
+
+
 def ids_in_order(labels: Sequence[Hashable], order: Iterable[Hashable]) -> np.ndarray:
-    # An order read from a file is text, even where the labels are a matrix's row numbers.
-    ids_by_label: dict[Hashable, int] = {str(label): item for item, label in enumerate(labels)}
-    ids_by_label.update((label, item) for item, label in enumerate(labels))
+    ids = ids_by_label(labels)
     places: dict[int, int] = {}
     for place, label in enumerate(order, 1):
-        item = ids_by_label.get(label)
+        item = ids.get(label)
         if item is None:
             raise InputError(f"place {place} of the order is {label!r}, which is not an item of the input")
         if item in places:

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from peckorder._cli import generating, ranking
+from peckorder._cli import generating, ranking, structure
 from peckorder._cli.terminal import tell
 from peckorder._errors import InputError
 
@@ -16,7 +16,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (ranking.rank, ranking.score, ranking.inspect, generating.generate):
+for command in (
+    ranking.rank,
+    ranking.score,
+    ranking.inspect,
+    structure.path,
+    structure.components,
+    structure.reach,
+    generating.generate,
+):
     app.command()(command)
 
 

@@ -10,24 +10,42 @@ from typer import Argument, Option
 import peckorder
 from peckorder._cli import terminal
 from peckorder._cli.output import whole_file, write_csv
+from peckorder._cli.reading import Seed
 from peckorder._errors import InputError
+
+_FAMILY_HELP = (
+    "flips, logistic, one-sided, voters, blocks, uniform or transitive; "
+    "or the construction index-scc, index-acyclic, index-reach or set-chasing."
+)
 
 
 def generate(
-    family: Annotated[
-        str, Argument(help="flips, logistic, one-sided, voters, blocks, uniform or transitive.")
+    family: Annotated[str, Argument(help=_FAMILY_HELP)],
+    items: Annotated[
+        int, Option("--items", "-n", help="Number of items; for a construction, in each layer.")
     ],
-    items: Annotated[int, Option("--items", "-n", help="Number of items.")],
     noise: Annotated[float | None, Option(help="The family's level of noise, from 0 to 1.")] = None,
-    seed: Annotated[int, Option(help="Seed of the random choices.")] = 0,
+    depth: Annotated[int | None, Option(help="A construction's blocks, or steps in each chase.")] = None,
+    seed: Seed = 0,
     output: Annotated[Path | None, Option("-o", "--output", help="A .csv, .csv.gz or .parquet file.")] = None,
     planted: Annotated[Path | None, Option(help="Write the planted order to this CSV file.")] = None,
 ) -> None:
-    """Write a random tournament with a planted order, a batch at a time."""
+    """Write a random tournament with a planted order, or a lower-bound construction."""
+    from peckorder._instances.constructions import CONSTRUCTIONS
+
     suffix = output.suffix if output else ""
     if suffix not in ("", ".csv", ".txt", ".gz", ".parquet"):
         raise InputError(f"{output}: cannot write a {suffix} file. Use .csv, .csv.gz or .parquet.")
-    source = peckorder.generate(family, items, seed, noise=noise)
+    source: Any
+    if family in CONSTRUCTIONS:
+        if noise is not None or planted:
+            raise InputError("a construction has no noise and no planted order. Leave those options out.")
+        source = peckorder.construct(family, items, seed, depth=2 if depth is None else depth)
+        terminal.tell(f"{source.question} {'Yes' if source.answer else 'No'}.")
+    elif depth is not None:
+        raise InputError("only a construction has a depth. Leave it out.")
+    else:
+        source = peckorder.generate(family, items, seed, noise=noise)
     with whole_file(output) as file, terminal.watching():
         _write_rows(file.buffer, source, suffix)  # type: ignore[attr-defined]
         if planted:

@@ -11,7 +11,7 @@ from typer import Option
 import peckorder
 from peckorder._cli import terminal
 from peckorder._cli.output import whole_file, write_csv, write_json
-from peckorder._cli.reading import AsJson, Threads, read_order, takes_input
+from peckorder._cli.reading import AsJson, Output, Passes, Seed, Threads, read_order, takes_input
 from peckorder._errors import InputError
 
 
@@ -19,15 +19,15 @@ from peckorder._errors import InputError
 def rank(
     source: Any,
     inputs: list[str],
-    method: Annotated[str, Option(help="auto, search, stream or wins.")] = "auto",
-    passes: Annotated[int | None, Option(help="Most reads to spend on finding the order.")] = None,
+    method: Annotated[str, Option(help="auto, search, stream, wins or kwiksort.")] = "auto",
+    passes: Passes = None,
     memory: Annotated[str | None, Option(help="Most state to hold, such as 500MB.")] = None,
     time_limit: Annotated[float | None, Option(help="Seconds for the search to use.")] = None,
-    seed: Annotated[int, Option(help="Seed of the random choices.")] = 0,
+    seed: Seed = 0,
     threads: Threads = None,
     no_score: Annotated[bool, Option("--no-score", help="Skip the pass that finds the cost.")] = False,
     as_json: AsJson = False,
-    output: Annotated[Path | None, Option("-o", "--output", help="Write the result to this file.")] = None,
+    output: Output = None,
     upsets: Annotated[Path | None, Option(help="Write the upsets to this CSV file.")] = None,
 ) -> None:
     """Order the items, best first, with the fewest upsets."""

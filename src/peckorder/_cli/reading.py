@@ -6,6 +6,7 @@ import inspect
 import io
 import json
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -14,6 +15,9 @@ from peckorder._errors import InputError
 
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Threads = Annotated[int | None, Option(help="Threads to use; by default every core.")]
+Passes = Annotated[int | None, Option(help="Most reads to spend on finding the order.")]
+Seed = Annotated[int, Option(help="Seed of the random choices.")]
+Output = Annotated[Path | None, Option("-o", "--output", help="Write the result to this file.")]
 _Pair = tuple[str, str] | None
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from peckorder._errors import InputError
-from peckorder._stream.runner import Runner, Summary
+from peckorder._stream.runner import Runner, S
 from peckorder._summaries.census import Census, take_census
 
 
@@ -15,24 +15,27 @@ from peckorder._summaries.census import Census, take_census
 class Job:
     runner: Runner
     passes: int | None = None
-    epsilon: float | None = None
-    gamma: float | None = None
     time_limit: float | None = None
     seed: int = 0
-    preset: str = "practical"
     # Whether one pass beyond `passes` may be spent on the final order's cost.
     score: bool = True
     # Whether the user set `runner.memory`; otherwise it is only a share of the machine's.
     memory_given: bool = False
     _census: Census | None = None
 
-    def survey(self, also: Callable[[], Summary] | None = None) -> Census:
+    def survey(self) -> Census:
         """The census, taken on the first call."""
         if self._census is None:
-            self._census = take_census(self.runner, also)
-        elif also:
-            raise ValueError("the first pass is over, so no summary can share it")
+            self._census = take_census(self.runner)
         return self._census
+
+    def run(self, purpose: str, make: Callable[[], S]) -> S:
+        """A pass, shared with the census if that is still to be taken."""
+        if self._census is not None:
+            return self.runner.run(purpose, make)
+        self._census = take_census(self.runner, make)
+        summary, self._census.companion = self._census.companion, None
+        return summary
 
     def passes_left(self, default: int) -> int:
         """Passes still allowed, out of the cap or else out of `default` in all."""
@@ -45,7 +48,7 @@ class Job:
             raise InputError(
                 f"method '{method}' needs at least {needed:,} bytes for this input, but the memory budget is "
                 f"{self.runner.memory:,}. Give --memory {-(-needed // 1000)}KB or more"
-                + ("." if method in ("stream", "wins") else ", or use --method stream.")
+                + (", or use --method stream." if method == "search" else ".")
             )
 
 

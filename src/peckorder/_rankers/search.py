@@ -50,7 +50,8 @@ def rank_search(job: Job) -> Ranking:
         cuts, total_margin = uncrossed_cuts(margins, order), whole.total_margin
         held = margins.nbytes
     else:
-        margins = runner.run("loading", partial(Arcs, census), most_copies=1).take_margins()
+        margins = runner.run("loading", Arcs, most_copies=1).take_wins(census.items)
+        margins = (margins - margins.T).tocsr()
         clock = Clock(job.time_limit)
         order, cuts = group_by_component(margins, order)
         total_margin = float(np.abs(margins.data).sum()) / 2

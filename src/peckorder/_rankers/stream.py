@@ -10,7 +10,7 @@ from peckorder._rankers.profiled import sizing
 from peckorder._rankers.profiled.far import move_far, swap_runs
 from peckorder._rankers.profiled.model import fit_model
 from peckorder._rankers.profiled.near import sweep_near
-from peckorder._summaries.census import CENSUS_BYTES_PER_ITEM, Census
+from peckorder._summaries.census import CENSUS_BYTES_PER_ITEM
 from peckorder._summaries.cost import measure_cost, ranks_of
 from peckorder._summaries.profile import Profile, Shape
 
@@ -30,7 +30,8 @@ def rank_stream(job: Job) -> Ranking:
     if shape is None:
         return Ranking(order, "nothing to order", cost=0.0)
     runner.resident_bytes += sizing.WORKING_BYTES_PER_ITEM * census.items
-    best, costs = order, []
+    best = order
+    costs: list[float] = []
     for _ in range(job.passes_left(_DEFAULT_PASSES)):
         cost, improved = _profile_and_improve(job, shape, order, len(costs))
         costs.append(cost)
@@ -60,7 +61,7 @@ def _fit_budget(job: Job) -> Shape | None:
     least = 2 * sizing.LEAST_PROFILE_BYTES + sizing.WORKING_BYTES_PER_ITEM
     if runner.source.labels is not None and not runner.passes:
         job.require_memory((least + CENSUS_BYTES_PER_ITEM) * len(runner.source.labels), "stream")
-    census: Census = job.survey()
+    census = job.survey()
     job.require_memory(least * census.items, "stream")
     if census.items < 2:
         return None

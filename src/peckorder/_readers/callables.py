@@ -29,6 +29,8 @@ def from_function(beats: Callable[[np.ndarray, np.ndarray], Any], items: int) ->
 
 class _CallableSource(Source):
     volatile = True
+    _function: Callable[..., Any]
+    _items: int
 
     def __init__(self, function: Callable[..., Any], items: int, layout: str) -> None:
         if not callable(function):

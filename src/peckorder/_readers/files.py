@@ -1,8 +1,10 @@
 """`read`: recognise each file's format, and join several files into one source."""
 
 import os
+import re
 from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from peckorder._errors import InputError
 from peckorder._readers.matrices import read_lolib, read_numpy
@@ -70,7 +72,7 @@ def _recognise(file: InputFile) -> str:
         head = text.read(1 << 16).lstrip()
     if head.startswith("#") and "# ALTERNATIVE NAME" in head:
         return "preflib"
-    if head.startswith(("{", "[{", "[\n")):
+    if re.match(r"\{|\[\s*\{", head):
         return "jsonl"
     return "lolib" if head.partition("\n")[0].strip().isdecimal() else "csv"
 
@@ -100,10 +102,12 @@ class _Files(SpooledSource):
             for batch in self._table(file, kind) if kind in _TABLES else self._loaded(file, kind):
                 rows += int((batch.winners != batch.losers).sum())
                 yield batch
+        self.description.warnings += self._numbering.case_warnings()
         self.description.layout = "; ".join(self._layouts)
         self.description.comparisons = rows + self._summed_comparisons
 
     def _table(self, file: InputFile, kind: str) -> Iterator[Batch]:
+        stream: Any
         with file.binary() if kind == "parquet" else file.text() as stream:
             if kind == "csv":
                 table = read_delimited(stream, file.name, self._wanted, self.description.notes)

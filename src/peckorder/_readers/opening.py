@@ -44,7 +44,7 @@ class InputFile:
                 if start.startswith(b"\x1f\x8b"):
                     yield gzip.GzipFile(fileobj=raw)
                 elif start.startswith(b"\xfd7zXZ"):
-                    yield lzma.LZMAFile(raw)
+                    yield lzma.LZMAFile(raw)  # noqa: SIM115 - owns nothing but `raw`
                 elif re.match(rb"BZh\d1AY&SY", start):
                     yield bz2.BZ2File(raw)
                 else:

@@ -32,8 +32,7 @@ class MarginMatrix:
 
 
 class Arcs:
-    def __init__(self, census: Census) -> None:
-        self._items = census.items
+    def __init__(self) -> None:
         self._batches = [Batch(np.empty(0, np.int32), np.empty(0, np.int32))]
 
     @property
@@ -46,13 +45,17 @@ class Arcs:
     def merge(self, other: Self) -> None:
         self._batches += other._batches
 
-    def take_margins(self) -> csr_array:
-        """The margins that are not 0, in both directions."""
+    def take_wins(self, items: int, renumbering: np.ndarray | None = None) -> csr_array:
+        """Each direction's weight, without self-comparisons. This ends the summary's use."""
         columns = [(u, v, np.ones(len(u)) if w is None else w) for u, v, w in self._batches]
         winners, losers, weights = map(np.concatenate, zip(*columns, strict=True))
-        self._batches = columns = []
-        wins = coo_array((weights, (winners, losers)), shape=(self._items, self._items)).tocsr()
-        return (wins - wins.T).tocsr()
+        del self._batches, columns
+        weights[winners == losers] = 0
+        if renumbering is not None:
+            winners, losers = renumbering[winners], renumbering[losers]
+        wins = coo_array((weights, (winners, losers)), shape=(items, items)).tocsr()
+        wins.eliminate_zeros()
+        return wins
 
 
 @kernel

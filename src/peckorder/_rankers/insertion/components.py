@@ -1,4 +1,4 @@
-"""Strong components of the margins. Between them no pair need be upset, so each is ordered alone."""
+"""Strong components of a matrix's positive entries. Between them, no pair need be upset."""
 
 import graphlib
 
@@ -7,9 +7,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 
-def group_by_component(margins: csr_array, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def group_by_component(arcs: csr_array, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """`order` regrouped into components, winners first, and the places where one ends and the next begins."""
-    beats = margins > 0
+    beats = arcs > 0
     count, component = connected_components(beats, connection="strong")
     winners, losers = (component[ends].astype(np.int64) for ends in beats.nonzero())
     sorter = graphlib.TopologicalSorter({number: () for number in component[order].tolist()})

@@ -2,7 +2,10 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import TextIO
 
 import pyarrow as pa
@@ -13,10 +16,13 @@ from peckorder._readers.tables.layouts import Layout, find_layout, is_header
 from peckorder._readers.tables.rows import Table
 
 _BLOCK_CHARACTERS = 1 << 21
+_BLOCKS_AHEAD = 2
 _MOST_ROW_CHARACTERS = 1 << 26
 _MOST_TITLE_LINES = 20
 _SEPARATORS = "\t,;| "
 _BLANKS = re.compile(r"[ \t]+")
+
+_Parsed = tuple[pa.Table | pa.ArrowInvalid, list[arrow_csv.InvalidRow]]
 
 
 def read_delimited(text: TextIO, name: str, wanted: Layout, notes: list[str]) -> Table:
@@ -85,6 +91,37 @@ def _blocks(text: TextIO, block: str, separator: str, name: str) -> Iterator[str
 def _chunks(
     text: TextIO, head: str, name: str, separator: str, names: list[str], layout: Layout, row: int
 ) -> Iterator[pa.RecordBatch]:
+    blocks = (
+        (_single_spaced(block) if separator == " " else block).encode()
+        for block in _blocks(text, head, separator, name)
+    )
+    parse = partial(_parse, separator=separator, names=names, columns=layout.columns)
+    for table, ragged in _map_ahead(parse, filter(None, blocks)):
+        if isinstance(table, pa.ArrowInvalid):
+            if not ragged:
+                raise InputError(f"{name}, after row {row - 1}: {table}") from table
+            raise InputError(
+                f"{name}, row {row + ragged[-1].number - 1}: {ragged[-1].actual_columns} cells where "
+                f"{len(names)} were expected: {ragged[-1].text[:80]!r}. Complete or remove the row, "
+                "or quote names that hold the separator."
+            ) from table
+        row += table.num_rows + len(ragged)
+        yield from table.to_batches()
+
+
+def _map_ahead(parse: Callable[[bytes], _Parsed], blocks: Iterator[bytes]) -> Iterator[_Parsed]:
+    """In order, with a few blocks under way: PyArrow parses without the GIL while labels are numbered."""
+    with ThreadPoolExecutor(_BLOCKS_AHEAD) as pool:
+        pending: deque[Future[_Parsed]] = deque()
+        for block in blocks:
+            pending.append(pool.submit(parse, block))
+            if len(pending) > _BLOCKS_AHEAD:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
+
+
+def _parse(data: bytes, separator: str, names: list[str], columns: list[str]) -> _Parsed:
+    """A failure is returned, not raised, because only the caller knows the block's first row."""
     ragged = []
 
     def on_ragged(found: arrow_csv.InvalidRow) -> str:
@@ -95,23 +132,10 @@ def _chunks(
     parse = arrow_csv.ParseOptions(
         delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=on_ragged
     )
-    types = dict.fromkeys(layout.columns, pa.dictionary(pa.int32(), pa.string()))
-    convert = arrow_csv.ConvertOptions(column_types=types, include_columns=layout.columns, check_utf8=False)
-    for block in _blocks(text, head, separator, name):
-        data = (_single_spaced(block) if separator == " " else block).encode()
-        if not data:
-            continue
-        options = arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names)
-        ragged.clear()
-        try:
-            table = arrow_csv.read_csv(pa.py_buffer(data), options, parse, convert)
-        except pa.ArrowInvalid as error:
-            if not ragged:
-                raise InputError(f"{name}, after row {row - 1}: {error}") from error
-            raise InputError(
-                f"{name}, row {row + ragged[-1].number - 1}: {ragged[-1].actual_columns} cells where "
-                f"{len(names)} were expected: {ragged[-1].text[:80]!r}. Complete or remove the row, "
-                "or quote names that hold the separator."
-            ) from error
-        row += table.num_rows + len(ragged)
-        yield from table.to_batches()
+    types = dict.fromkeys(columns, pa.dictionary(pa.int32(), pa.string()))
+    convert = arrow_csv.ConvertOptions(column_types=types, include_columns=columns, check_utf8=False)
+    options = arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names)
+    try:
+        return arrow_csv.read_csv(pa.py_buffer(data), options, parse, convert), ragged
+    except pa.ArrowInvalid as error:
+        return error, ragged

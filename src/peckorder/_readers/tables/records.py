@@ -1,4 +1,4 @@
-"""JSON Lines. Numbers are kept as they are written, so that labels stay text."""
+"""JSON Lines and JSON arrays. Numbers are kept as they are written, so that labels stay text."""
 
 import itertools
 import json
@@ -25,13 +25,28 @@ def read_json_lines(text: TextIO, name: str, wanted: Layout) -> Table:
 
 
 def _records(text: TextIO, name: str) -> Iterator[tuple[int, dict[str, Any]]]:
-    for row, line in enumerate(itertools.filterfalse(str.isspace, text), 1):
+    lines = itertools.filterfalse(str.isspace, text)
+    for row, line in enumerate(lines, 1):
+        if row == 1 and line.lstrip().startswith("["):
+            yield from _array(line + text.read(), name)
+            return
         try:
             record = _DECODER.decode(line)
         except (ValueError, RecursionError):
             record = None
         if not isinstance(record, dict):
             raise InputError(f"{name}, row {row}: not a JSON object. Write one whole object on each line.")
+        yield row, record
+
+
+def _array(document: str, name: str) -> Iterator[tuple[int, dict[str, Any]]]:
+    try:
+        records = _DECODER.decode(document)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: not a JSON array ({error}). Check that the file is whole.") from error
+    for row, record in enumerate(records, 1):
+        if not isinstance(record, dict):
+            raise InputError(f"{name}, row {row}: not a JSON object. Give an array of objects.")
         yield row, record
 
 

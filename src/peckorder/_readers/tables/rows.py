@@ -1,5 +1,6 @@
 """From chunks of a table to batches: labels are numbered, outcomes read, and every row checked."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from peckorder._readers.tables.layouts import Layout, plain
 from peckorder._stream.source import Batch, Description
 
 _TIES = {"tie", "draw", "tie_(bothbad)", "both_bad", "tie_(both_bad)"}
+_NO_BREAK_SPACES = re.compile("[\u00a0\u2007\u202f]")
+_POINTED_THOUSANDS = re.compile(r"\s*[-+]?[1-9]\d{0,2}\.\d{3}\s*")
 
 
 class Table(NamedTuple):
@@ -34,6 +37,19 @@ class Numbering:
     def numbers(self, labels: Iterable[Hashable]) -> np.ndarray:
         known = self._as_written
         return np.array([known[label] if label in known else self._add(label) for label in labels], np.int32)
+
+    def case_warnings(self) -> list[str]:
+        """Names that differ only in case stay apart, though they are often one item typed twice."""
+        spellings: dict[str, str] = {}
+        twins = [
+            (first, label)
+            for label in sorted(label for label in self.ids if isinstance(label, str))
+            if (first := spellings.setdefault(label.casefold(), label)) != label
+        ]
+        if not twins:
+            return []
+        more = f" (and {len(twins) - 1:,} more)" if len(twins) > 1 else ""
+        return [f"{twins[0][0]!r} and {twins[0][1]!r} differ only in case, and are separate items{more}"]
 
     def _add(self, written: Hashable) -> int:
         label = _clean(written)
@@ -104,6 +120,13 @@ class _Chunk:
         return lead
 
     def _numbers(self, name: str, remedy: str) -> np.ndarray:
+        if self._table.decimal_comma:
+            pointed = self._convert(
+                name, lambda cells: np.array([bool(_POINTED_THOUSANDS.fullmatch(cell)) for cell in cells])
+            )
+            self._refuse(
+                pointed, name, "The point could mark thousands or decimals: remove it, or write a comma."
+            )
         values = self._convert(
             name, lambda cells: np.array([self._number(cell) for cell in cells], np.float64)
         )
@@ -127,7 +150,7 @@ class _Chunk:
             column = column.dictionary_decode()
         if not pa.types.is_dictionary(column.type):
             column = column.dictionary_encode(null_encoding="encode")
-        return function(column.dictionary.to_pylist()).take(np.from_dlpack(column.indices))
+        return function(column.dictionary.to_pylist()).take(np.from_dlpack(column.indices).astype(np.intp))
 
     def _refuse(self, bad: np.ndarray, name: str, remedy: str) -> None:
         bad = bad & self._kept
@@ -141,4 +164,7 @@ class _Chunk:
 
 
 def _clean(label: Hashable) -> Hashable:
-    return unicodedata.normalize("NFC", label.strip()) if isinstance(label, str) else label
+    if not isinstance(label, str):
+        return label
+    # Fixed-width exports pad with NULs; web pages and spreadsheets put no-break spaces inside names.
+    return unicodedata.normalize("NFC", _NO_BREAK_SPACES.sub(" ", label).rstrip("\0").strip())

@@ -1,0 +1,188 @@
+"""`hamiltonian_path`, `components` and `reach`."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from peckorder._api.results import Record
+from peckorder._api.scoring import ids_by_label
+from peckorder._api.session import open_runner, whole_number
+from peckorder._errors import InputError
+from peckorder._rankers.job import Job
+from peckorder._rankers.kwiksort import kwiksort
+from peckorder._rankers.tournaments import require_tournament
+from peckorder._stream.runner import Progress, Runner
+from peckorder._structure.cuts import cuts_along_path, cuts_from_net_wins
+from peckorder._structure.paths import arcs_along, merge_paths
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Measured(Record):
+    items: int
+    passes: int
+    state_bytes: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class HamiltonianPath(_Measured):
+    order: list[Hashable]
+    checked: bool
+    method: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Components(_Measured):
+    """No component beats an earlier one. `cycle` is a witness, given only by the method `stored`."""
+
+    components: list[list[Hashable]]
+    strongly_connected: bool
+    acyclic: bool
+    cycle: list[Hashable] | None
+    method: str
+    notes: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reach(_Measured):
+    reached: list[Hashable]
+    reaches_all: bool
+    reaches_target: bool | None
+
+
+def hamiltonian_path(
+    data: Any,
+    passes: int | None = None,
+    *,
+    method: str = "merge",
+    seed: int = 0,
+    score: bool = True,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> HamiltonianPath:
+    """An order of a tournament in which each item beats the next.
+
+    `merge` is deterministic and holds about n^(1 + 1/passes) places; `kwiksort` is randomised. With no cap
+    both take O(log n) passes in linear state. One more pass checks the path, unless `score` is False.
+    """
+    if method not in ("merge", "kwiksort"):
+        raise InputError(f"unknown method {method!r}; choose merge or kwiksort")
+    job = _job(data, passes, seed, threads, progress)
+    path = merge_paths(job) if method == "merge" else kwiksort(job)
+    if score:
+        arcs_along(job, path)
+    return HamiltonianPath(
+        order=_named(job.runner, path), checked=score, method=method, **_measures(job.runner)
+    )
+
+
+def components(
+    data: Any,
+    method: str = "auto",
+    passes: int | None = None,
+    *,
+    majority: bool = False,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Components:
+    """The strong components, best first; in a tournament the first is the top cycle, or Smith set.
+
+    For tournaments, `wins` takes one pass and linear state, and `path` one pass more than the `passes` of its
+    Hamiltonian path. `stored` takes any input and holds its arcs, in one pass. `auto` counts wins, and stores
+    the arcs in a second pass if the input is no tournament. With `majority`, each pair has one arc, from the
+    side with more weight, and a level pair is linked both ways; that always stores the arcs.
+    """
+    if method not in ("auto", "wins", "path", "stored"):
+        raise InputError(f"unknown method {method!r}; choose auto, wins, path or stored")
+    if majority and method in ("wins", "path"):
+        raise InputError(f"method {method!r} cannot find majorities. Leave the method out.")
+    job = _job(data, passes, 0, threads, progress)
+    if method == "auto":
+        method = "stored" if majority or not job.survey().tournament else "wins"
+    cycle = None
+    notes: list[str] = []
+    if method == "wins":
+        require_tournament(job, "finding components from wins")
+        order, cuts = cuts_from_net_wins((job.survey().wins - job.survey().losses).astype(np.int64))
+        job.runner.hold(40 * len(order))
+    elif method == "path":
+        order = merge_paths(job)
+        cuts = cuts_along_path(arcs_along(job, order).earliest)
+    else:
+        order, cuts, cycle, notes = _stored_components(job, majority)
+    groups = np.split(order, cuts) if len(order) else []
+    return Components(
+        components=[_named(job.runner, np.sort(group)) for group in groups],
+        strongly_connected=len(groups) == 1,
+        acyclic=len(groups) == len(order),
+        cycle=cycle and _named(job.runner, cycle),
+        method=method,
+        notes=notes,
+        **_measures(job.runner),
+    )
+
+
+def _stored_components(job: Job, majority: bool) -> tuple[np.ndarray, np.ndarray, Any, list[str]]:
+    from peckorder._rankers.insertion.components import group_by_component
+    from peckorder._structure.digraphs import cycle_through, load_wins
+
+    if job.passes_left(2) < 1:
+        raise InputError("the input is not a tournament. Give --passes 2, or --method stored for one pass.")
+    wins = load_wins(job.runner)
+    items = wins.shape[0]
+    if majority:
+        beats = (wins - wins.T) > 0
+        level = items * (items - 1) // 2 - int(beats.sum())
+        note = f"majority graph: {level:,} pairs are level or never met, and count as linked both ways"
+        return *cuts_from_net_wins(beats.sum(axis=1) - beats.sum(axis=0)), None, [note]
+    order, cuts = group_by_component(wins, np.arange(items))
+    on_cycle = next((int(group[0]) for group in np.split(order, cuts) if len(group) > 1), None)
+    return order, cuts, None if on_cycle is None else cycle_through(wins, on_cycle), []
+
+
+def reach(
+    data: Any,
+    start: Hashable,
+    target: Hashable | None = None,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Reach:
+    """The items that a chain of wins leads to from `start`, itself included. One pass, holding the arcs."""
+    from peckorder._structure.digraphs import load_wins, reached_from
+
+    runner = open_runner(data, threads=threads, progress=progress)
+    wins = load_wins(runner)
+    ids = ids_by_label(runner.source.labels or ())
+    for label in (start,) if target is None else (start, target):
+        if label not in ids:
+            raise InputError(f"{label!r} is not an item of the input. Check its spelling.")
+    reached = np.sort(reached_from(wins, ids[start]))
+    return Reach(
+        reached=_named(runner, reached),
+        reaches_all=len(reached) == wins.shape[0],
+        reaches_target=None if target is None else ids[target] in reached,
+        **_measures(runner),
+    )
+
+
+def _job(data: Any, passes: int | None, seed: int, threads: int | None, progress: Progress | None) -> Job:
+    return Job(
+        open_runner(data, threads=threads, progress=progress),
+        passes=None if passes is None else whole_number("passes", passes, 1),
+        seed=whole_number("seed", seed, 0),
+    )
+
+
+def _named(runner: Runner, ids: Iterable[int]) -> list[Hashable]:
+    labels = runner.source.labels or ()
+    return [labels[item] for item in ids]
+
+
+def _measures(runner: Runner) -> dict[str, int]:
+    return {
+        "items": len(runner.source.labels or ()),
+        "passes": runner.passes,
+        "state_bytes": int(runner.state_bytes),
+    }

@@ -1,0 +1,1 @@
+"""Hamiltonian paths, strong components and reachability."""
