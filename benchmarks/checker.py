@@ -1,4 +1,4 @@
-"""Costs, reference orders and optima, computed with no code from peckorder."""
+"""Costs and reference orders, computed with no code from peckorder."""
 
 import csv
 import itertools
@@ -96,10 +96,6 @@ class Margins:
             if gain <= 1e-5 * cost:
                 return self.cost(order)
 
-    def optimum(self):
-        """The least cost of any order, by dynamic programming over subsets."""
-        return int(_optimum(self.matrix))
-
 
 @numba.njit(cache=True)
 def _enter(matrix, winners, losers):
@@ -141,18 +137,3 @@ def _sweep(matrix, order):
                     order[k] = order[k - 1]
             order[target] = item
     return gain
-
-
-@numba.njit(cache=True)
-def _optimum(matrix):
-    items = len(matrix)
-    best = np.full(1 << items, items * items)
-    best[0] = 0
-    for above in range(1 << items):
-        for u in range(items):
-            if not above >> u & 1:
-                cost = best[above]
-                for v in range(items):
-                    cost += (above >> v & 1) * (matrix[u, v] > 0)
-                best[above | 1 << u] = min(best[above | 1 << u], cost)
-    return best[-1]

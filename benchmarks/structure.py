@@ -18,6 +18,10 @@ def _tournament(family, noise, items):
     return peckorder.generate(family, items, noise=noise and noise / items)
 
 
+def _pass_caps(items):
+    return 1, 2, 3, math.ceil(math.log2(items))
+
+
 def paths(settings):
     table = Table(
         "Hamiltonian paths",
@@ -28,7 +32,7 @@ def paths(settings):
     for family, noise in KINDS:
         source = _tournament(family, noise, items)
         margins = Margins(batches(source), items).matrix
-        for cap in (1, 2, 3, math.ceil(math.log2(items))):
+        for cap in _pass_caps(items):
             counted = CountedInput.of(source)
             seconds, result = _timed(peckorder.hamiltonian_path, counted.source, passes=cap)
             places_of(result.order, items)
@@ -46,6 +50,7 @@ def components(settings):
     peckorder.rank(warm, method="wins", score=False)
     _against_wins(settings.size(20_000, 2_000))
     _against_networkx(settings.size(2_000, 200))
+    _against_networkx(settings.size(5_000, 300))
 
 
 def _against_wins(items):
@@ -75,6 +80,9 @@ def _against_networkx(items):
         seconds, result = _fastest(peckorder.components, peckorder.from_batches(stored.__iter__, items=items))
         peer_seconds, expected = _timed(_networkx_components, stored)
         confirm(set(map(frozenset, result.components)), expected)
+        for cap in _pass_caps(items):
+            by_path = peckorder.components(peckorder.from_batches(stored.__iter__, items=items), "path", cap)
+            confirm(by_path.components, result.components)
         table.row(
             *(
                 family,

@@ -16,7 +16,7 @@ def checker(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_costs_optimum_and_insertion_search(checker, seed):
+def test_costs_and_insertion_search(checker, seed):
     random = np.random.default_rng(seed)
     arcs = [tuple(random.permutation(pair)) for pair in itertools.combinations(range(6), 2)]
     batches = [np.transpose(arcs)]
@@ -27,7 +27,6 @@ def test_costs_optimum_and_insertion_search(checker, seed):
     margins = checker["Margins"](batches, 6)
     start = random.permutation(6).tolist()
     assert margins.cost(start) == checker["batches_cost"](batches, start, 6) == cost(start)
-    assert margins.optimum() == min(map(cost, itertools.permutations(range(6))))
 
     order, gained = np.array(start), 0
     while gain := checker["_sweep"](margins.matrix, order):

@@ -102,3 +102,7 @@ def test_structure_commands(run):
     made = run("generate index-reach -n 8")
     reach = json.loads(run("reach - --from 16 --to 17 --json", made.stdout).stdout)
     assert reach["reaches_target"] == reach["reaches_all"] == ("Yes" in made.stderr)
+
+
+def test_piped_names_are_utf8_in_any_locale(run):
+    assert run("rank -", "Zoë,Bo\n", PYTHONIOENCODING="ascii").stdout == "rank,item\n1,Zoë\n2,Bo\n"

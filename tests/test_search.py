@@ -90,3 +90,14 @@ def test_rotated_triples_are_proved():
 def test_public_data(shared_data, name, reference):
     result = peckorder.rank(shared_data / name)
     assert peckorder.score(shared_data / name, result.order) == result.cost <= 1.005 * reference
+
+
+@pytest.mark.parametrize("items", [40, 300])
+def test_huge_weights_do_not_round_the_bound_up(items):
+    wins = random_wins(items, 0) / 7
+    wins[:, 0] = 0
+    plain = peckorder.rank(wins, time_limit=0.1)
+    wins[0] *= 1e20
+    result = peckorder.rank(wins, time_limit=0.1)
+    assert result.lower_bound == pytest.approx(plain.lower_bound) and not result.optimal
+    assert result.cost == pytest.approx(cost_of(wins, result.order))

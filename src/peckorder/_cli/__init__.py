@@ -1,5 +1,6 @@
 """The `peckorder` command. NumPy and Numba are imported only once a command runs."""
 
+import io
 import os
 import sys
 
@@ -31,6 +32,9 @@ for command in (
 def main() -> None:
     # Nothing here needs BLAS threads, and starting them slows every run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Piped results are UTF-8 like saved ones, whatever the locale; a terminal keeps its own encoding.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     try:
         app(prog_name="peckorder")
     except InputError as error:

@@ -41,33 +41,29 @@ def rank_search(job: Job) -> Ranking:
     order = census.order_by_wins()
     if census.items < 2:
         return Ranking(order, "nothing to order", cost=0.0)
+    # Whatever the order, each pair costs its smaller direction: that much is `unavoidable`.
     margins: Any
     if _is_dense(census):
-        margins = runner.run("loading", partial(MarginMatrix, census), most_copies=1).take_margins()
+        matrix = runner.run("loading", partial(MarginMatrix, census), most_copies=1)
+        margins, unavoidable = matrix.take_margins()
         clock = Clock(job.time_limit)
-        whole = DenseProblem(margins, order)
-        descend(whole, order, job.seed, clock)
-        cuts, total_margin = uncrossed_cuts(margins, order), whole.total_margin
+        descend(DenseProblem(margins, order), order, job.seed, clock)
+        cuts = uncrossed_cuts(margins, order)
         held = margins.nbytes
     else:
         margins = runner.run("loading", Arcs, most_copies=1).take_wins(census.items)
-        margins = (margins - margins.T).tocsr()
+        margins, unavoidable = (margins - margins.T).tocsr(), float(margins.minimum(margins.T).sum()) / 2
         clock = Clock(job.time_limit)
         order, cuts = group_by_component(margins, order)
-        total_margin = float(np.abs(margins.data).sum()) / 2
         held = margins.data.nbytes + margins.indices.nbytes + margins.indptr.nbytes
     runner.resident_bytes += held + order.nbytes
     runner.hold(0)
-    # Whatever the order, each pair costs at least its smaller direction.
-    unavoidable = max(0.0, (census.total_weight - total_margin) / 2)
     cost, bound = _order_parts(job, margins, order, cuts, clock)
     guarantee = "never worse than sorting by wins; " + (
         "at most 5 times the optimum (proved for tournaments)" if census.tournament else "no proved ratio"
     )
     details = {"interrupted": clock.interrupted}
-    # With fractional weights the subtraction above loses digits, so the scoring pass finds the cost.
-    exact_cost = unavoidable + cost if census.integral else None
-    return Ranking(order, guarantee, exact_cost, unavoidable + bound, details)
+    return Ranking(order, guarantee, unavoidable + cost, unavoidable + bound, details)
 
 
 def _is_dense(census: Census) -> bool:

@@ -25,10 +25,9 @@ class MarginMatrix:
     def merge(self, other: Self) -> None:
         self._wins += other._wins
 
-    def take_margins(self) -> np.ndarray:
-        """Turn the wins into margins in place, which ends this summary's use."""
-        _subtract_transpose(self._wins)
-        return self._wins
+    def take_margins(self) -> tuple[np.ndarray, float]:
+        """The margins, made in place of the wins, and the total of each pair's smaller direction."""
+        return self._wins, _subtract_transpose(self._wins)
 
 
 class Arcs:
@@ -66,8 +65,11 @@ def _add_wins(winners: np.ndarray, losers: np.ndarray, weights: np.ndarray | Non
 
 
 @kernel
-def _subtract_transpose(wins: np.ndarray) -> None:
+def _subtract_transpose(wins: np.ndarray) -> float:
+    smaller = 0.0
     for u in range(len(wins)):
         for v in range(u):
+            smaller += float(min(wins[u, v], wins[v, u]))
             margin = wins[u, v] - wins[v, u]
             wins[u, v], wins[v, u] = margin, -margin
+    return smaller
