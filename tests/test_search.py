@@ -70,9 +70,9 @@ def test_a_large_tournament_is_cut_into_its_cycles_and_proved():
 
 
 @pytest.mark.parametrize(("items", "density"), [(60, 1.0), (400, 0.01), (260, 0.5)])
-def test_cost_is_exact_under_a_time_limit(items, density):
+def test_even_a_spent_time_limit_gives_a_sweep_and_an_exact_cost(items, density):
     wins = random_wins(items, 0, density)
-    result = peckorder.rank(wins, time_limit=0.2)
+    result = peckorder.rank(wins, time_limit=1e-9)
     assert result.lower_bound < result.cost == cost_of(wins, result.order) < peckorder.rank(wins, "wins").cost
     assert not result.optimal
 

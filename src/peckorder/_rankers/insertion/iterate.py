@@ -46,7 +46,8 @@ class Clock:
 def descend(problem: Problem, order: np.ndarray, seed: int, clock: Clock) -> int:
     """Improve `order` in place until single moves gain next to nothing. Returns the sweeps made."""
     sweeps = 0
-    while clock.left:
+    # Always one sweep: on a first run, compiling can use up a short time limit.
+    while not sweeps or clock.left:
         sweeps += 1
         if problem.sweep(order, 0.0, seed + (sweeps << 20)) <= _NEGLIGIBLE * problem.total_margin:
             break
