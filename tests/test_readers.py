@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from scipy.sparse import csr_array
 
 import peckorder
 from peckorder._api.session import open_runner
@@ -170,3 +171,17 @@ def test_functions_give_bools_or_margins():
 def test_bad_batches(batch):
     with pytest.raises(peckorder.InputError, match="batch 1"):
         peckorder.rank(peckorder.from_batches(lambda: [batch], items=3))
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: peckorder.from_batches(lambda: [([0], None, [1])], items=3), "batch 1"),
+        (lambda: csr_array((2, 3)), "square"),
+        (lambda: peckorder.from_rankings([["a", {}]]), "ranking 1"),
+        (lambda: peckorder.from_rankings([["a", "b"]], ["many"]), "weights"),
+    ],
+)
+def test_malformed_objects(make, message):
+    with pytest.raises(peckorder.InputError, match=message):
+        peckorder.rank(make())

@@ -30,7 +30,12 @@ def from_rankings(
         if isinstance(ranking, str | set | dict) or not isinstance(ranking, Iterable):
             raise InputError(f"ranking {number}: give a list of items, best first")
         ballots.append([list(entry) if isinstance(entry, list | set) else [entry] for entry in ranking])
-    amounts = [1.0] * len(ballots) if weights is None else [float(weight) for weight in weights]
+        if not all(isinstance(item, Hashable) for group in ballots[-1] for item in group):
+            raise InputError(f"ranking {number}: name items by text, numbers or tuples")
+    try:
+        amounts = [1.0] * len(ballots) if weights is None else [float(weight) for weight in weights]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"weights must be a number for each ranking ({error})") from error
     if len(amounts) != len(ballots):
         raise InputError(f"there are {len(ballots)} rankings but {len(amounts)} weights")
     places = [f"ranking {number}" for number in range(1, len(ballots) + 1)]

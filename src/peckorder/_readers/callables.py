@@ -48,7 +48,7 @@ class BatchSource(_CallableSource):
 
     def parts(self) -> Iterator[Batch | Part]:
         for number, given in enumerate(self._function(), 1):
-            columns = [np.asarray(column) for column in given if column is not None]
+            columns = [np.asarray(column) for k, column in enumerate(given) if k != 2 or column is not None]
             if len(columns) not in (2, 3) or any(c.ndim != 1 or len(c) != len(columns[0]) for c in columns):
                 raise InputError(f"batch {number}: give (winners, losers[, weights]), arrays of one length")
             for start in range(0, len(columns[0]), BATCH_ROWS):

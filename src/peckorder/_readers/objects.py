@@ -27,7 +27,9 @@ def as_source(data: Any) -> Source:
         return MatrixSource(data)
     if hasattr(data, "__arrow_c_stream__"):
         return _Frame(data)
-    if hasattr(data, "tocoo") and data.shape[0] == data.shape[-1]:
+    if hasattr(data, "tocoo"):
+        if data.shape != (data.shape[0],) * 2:
+            raise InputError(f"expected a square matrix, not one of shape {data.shape}")
         entries = data.tocoo()
         rows = zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
         return _Pairs([row for row in rows if row[2]], "sparse matrix", range(data.shape[0]))
