@@ -32,7 +32,6 @@ def main():
         default=Path(__file__).parents[2] / "shared" / "data",
         help="the public data sets",
     )
-    parser.add_argument("--output", type=Path, default=Path("build"), help="where plots go (default: build)")
     options = parser.parse_args()
     sections = [section for name in options.sections for section in GROUPS.get(name, [name])]
     if unknown := [section for section in sections if section not in MODULES]:
@@ -48,7 +47,7 @@ def main():
         started = time.perf_counter()
         try:
             run = getattr(import_module(f"benchmarks.{MODULES[section]}"), section)
-            run(Settings(options.quick, options.data, options.output))
+            run(Settings(options.quick, options.data))
         except Exception:  # one broken section should not cost the others' figures
             traceback.print_exc()
             failed = True

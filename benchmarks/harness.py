@@ -20,7 +20,6 @@ FAMILIES = [("flips", 0.001), ("flips", 0.2)] + [
 class Settings:
     quick: bool
     data: Path
-    output: Path
 
     def size(self, full, quick):
         return quick if self.quick else full

@@ -90,8 +90,7 @@ def rank(
 
 def _run(method: str, job: Job) -> Ranking:
     # Imported on demand, so that no run pays for loading the other methods.
-    name = method.replace("-", "_")
-    return getattr(import_module(f"peckorder._rankers.{name}"), f"rank_{name}")(job)
+    return getattr(import_module(f"peckorder._rankers.{method}"), f"rank_{method}")(job)
 
 
 def _choose_method(job: Job) -> str:

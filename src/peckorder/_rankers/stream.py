@@ -37,9 +37,9 @@ def rank_stream(job: Job) -> Ranking:
         costs.append(cost)
         if cost <= min(costs):
             best = order
-        order = best if cost <= bound else improved
         if cost <= bound:
             break
+        order = improved
     details = {"band": shape.width, "buckets": shape.buckets, "cost_by_pass": costs}
     if not job.score:
         return Ranking(order, "no proved ratio: the last pass's changes were not scored", details=details)

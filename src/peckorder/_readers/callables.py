@@ -70,13 +70,12 @@ class FunctionSource(_CallableSource):
     def __init__(self, beats: Callable[[np.ndarray, np.ndarray], Any], items: int) -> None:
         super().__init__(beats, items, "function")
 
-    def query(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
-        """The margins of `u` over `v`."""
-        answers = np.asarray(self._function(np.minimum(u, v), np.maximum(u, v)))
+    def _margins(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        # Copies, in case the function changes its arguments.
+        answers = np.asarray(self._function(u.copy(), v.copy()))
         if answers.shape != u.shape or answers.dtype.kind not in "biuf" or not np.isfinite(answers).all():
             raise InputError("beats(u, v) must give one bool or finite number for each pair")
-        margins = 2.0 * answers - 1 if answers.dtype == bool else answers.astype(np.float64)
-        return np.where(u < v, margins, -margins)
+        return 2.0 * answers - 1 if answers.dtype == bool else answers.astype(np.float64)
 
     def parts(self) -> Iterator[Batch | Part]:
         ties = 0
@@ -85,7 +84,7 @@ class FunctionSource(_CallableSource):
             rows = np.arange(first, min(first + step, self._items - 1), dtype=np.int32)
             u = np.repeat(rows, self._items - 1 - rows)
             v = np.concatenate([np.arange(row + 1, self._items, dtype=np.int32) for row in rows])
-            margins = self.query(u, v)
+            margins = self._margins(u, v)
             ties += len(margins) - int(np.count_nonzero(margins))
             yield partial(_decided, u, v, margins)
         self.description.ties = ties

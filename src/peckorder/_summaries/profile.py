@@ -19,10 +19,6 @@ class Shape:
     band_type: np.dtype
     sum_type: np.dtype
 
-    @property
-    def bytes_per_item(self) -> int:
-        return self.width * self.band_type.itemsize + self.buckets * self.sum_type.itemsize
-
 
 class Profile:
     """`band[r, d - 1]` is rank r's margin over rank r + d; `sums[r, b]` over bucket b beyond the band."""
