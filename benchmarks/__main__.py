@@ -14,6 +14,7 @@ from benchmarks.harness import Settings
 # Each group is a module, and each of its sections a function there.
 GROUPS = {
     "main": ("real", "stream", "memory", "csv", "startup"),
+    "paper": ("ptas", "ptas_speed", "tradeoffs", "ratios"),
     "structure": ("paths", "components"),
 }
 MODULES = {section: group for group, sections in GROUPS.items() for section in sections}

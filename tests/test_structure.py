@@ -9,6 +9,7 @@ import pytest
 
 import peckorder
 from peckorder._instances.constructions import CONSTRUCTIONS, index, set_chasing
+from peckorder._rankers.job import Job
 from peckorder._stream.runner import Runner
 
 
@@ -86,7 +87,7 @@ def test_kwiksort_is_the_classic_one_for_any_passes(cap):
     source, reads = counted(rows, 300)
     result = peckorder.rank(source, "kwiksort", cap, seed=4, score=False)
     assert result.order == naive_kwiksort(
-        graph_of(rows, 300), np.random.default_rng(4).permutation(300).tolist()
+        graph_of(rows, 300), Job(None, seed=4).random().permutation(300).tolist()
     )
     assert result.passes == len(reads) <= (cap or 6 * math.log(300))
 
@@ -105,7 +106,7 @@ def test_tournament_methods_name_a_faulty_pair(rows, message):
     for call, method in [
         (peckorder.hamiltonian_path, "merge"),
         (peckorder.components, "wins"),
-        (peckorder.rank, "kwiksort"),
+        (peckorder.hamiltonian_path, "kwiksort"),
     ]:
         with pytest.raises(peckorder.InputError, match=message):
             call(rows, method=method)

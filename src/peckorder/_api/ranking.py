@@ -3,6 +3,7 @@
 import math
 import numbers
 import time
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -13,9 +14,10 @@ from peckorder._errors import InputError
 from peckorder._rankers.job import Job, Ranking
 from peckorder._stream.runner import Progress
 from peckorder._summaries.census import CENSUS_BYTES_PER_ITEM
-from peckorder._summaries.cost import measure_cost
+from peckorder._summaries.cost import Cost, ranks_of
 
-METHODS = ("auto", "stream", "search", "wins", "kwiksort")
+_SCHEMES = ("ptas", "one-pass", "additive", "kenyon-schudy", "sketch", "sample-and-rank")
+METHODS = ("auto", "stream", "search", "wins", "kwiksort", *_SCHEMES)
 
 
 def rank(
@@ -27,6 +29,8 @@ def rank(
     time_limit: float | None = None,
     seed: int = 0,
     *,
+    gamma: float | None = None,
+    preset: str | None = None,
     threads: int | None = None,
     score: bool = True,
     progress: Progress | None = None,
@@ -36,7 +40,7 @@ def rank(
     `data` is a source, a path, a matrix, pairs, a data frame or a graph. `passes` caps the reads spent on
     finding the order; scoring takes at most one more, and `score=False` skips that one. `memory` caps the
     state, in bytes or as "500MB"; the default is half of the machine's. The result's `guarantee` says what
-    is proved about the order.
+    is proved about the order. `epsilon`, `gamma` and `preset` belong to the approximation schemes.
 
     >>> rank([("a", "b", 5), ("b", "c", 3), ("c", "a", 1)]).order
     ['a', 'b', 'c']
@@ -44,10 +48,6 @@ def rank(
     started = time.perf_counter()
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
-    if epsilon is not None:
-        raise InputError(
-            f"method {method!r} takes no epsilon: it promises no ratio of 1 + epsilon. Leave it out."
-        )
     if time_limit is not None and not (isinstance(time_limit, numbers.Real) and 0 < time_limit < math.inf):
         raise InputError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
     job = Job(
@@ -57,19 +57,25 @@ def rank(
         seed=whole_number("seed", seed, 0),
         score=score,
         memory_given=memory is not None,
+        **_scheme_options(method, epsilon, gamma, preset),
     )
     if method == "auto":
         method = _choose_method(job)
     ranking = _run(method, job)
-    runner, census = job.runner, job.survey()
     cost = ranking.cost if score else None
     if cost is None and score:
-        cost = measure_cost(runner, ranking.order)
+        cost = job.run("scoring", partial(Cost, ranks_of(ranking.order))).total
+    unread = ranking.queried if not score else None
+    runner, census = job.runner, unread or job.survey()
     bound = max(ranking.lower_bound, bound_from_wins(census))
     # Sums of fractional weights differ in their last digits with the order of addition.
     optimal = cost is not None and cost <= bound * (1 if census.integral else 1 + 1e-12)
     labels = runner.source.labels or ()
     facts = input_facts(runner.source, census)
+    if unread:
+        facts["notes"].append("no pass was made, so the totals are of the answers to the queries")
+    if ranking.partition is not None:
+        ranking.details["partition"] = [[labels[item] for item in part] for part in ranking.partition]
     if time_limit is not None and method != "search":
         facts["warnings"].append(f"method {method!r} is bounded by passes, so the time limit was not applied")
     return Result(
@@ -90,7 +96,32 @@ def rank(
 
 def _run(method: str, job: Job) -> Ranking:
     # Imported on demand, so that no run pays for loading the other methods.
-    return getattr(import_module(f"peckorder._rankers.{method}"), f"rank_{method}")(job)
+    name = method.replace("-", "_")
+    return getattr(import_module(f"peckorder._rankers.{name}"), f"rank_{name}")(job)
+
+
+def _scheme_options(method: str, epsilon: Any, gamma: Any, preset: Any) -> dict[str, Any]:
+    """Those given, checked: an option that the method would ignore is refused."""
+    takers = {
+        "epsilon": _SCHEMES,
+        "gamma": ("one-pass",),
+        "preset": ("ptas", "one-pass", "kenyon-schudy", "sample-and-rank"),
+    }
+    given = {
+        name: value for name, value in zip(takers, (epsilon, gamma, preset), strict=True) if value is not None
+    }
+    for name, value in given.items():
+        if method not in takers[name]:
+            raise InputError(
+                f"method {method!r} takes no {name}. Leave it out, or use {', '.join(takers[name])}."
+            )
+        if name == "preset" and value not in ("practical", "paper"):
+            raise InputError(f"preset must be 'practical' or 'paper', not {value!r}")
+    if epsilon is not None and not (isinstance(epsilon, numbers.Real) and 1e-6 <= float(epsilon) <= 1):
+        raise InputError(f"epsilon must be a number from 0.000001 to 1, not {epsilon!r}")
+    if gamma is not None and not (isinstance(gamma, numbers.Real) and 0 < float(gamma) < 1):
+        raise InputError(f"gamma must be a number between 0 and 1, not {gamma!r}")
+    return given
 
 
 def _choose_method(job: Job) -> str:

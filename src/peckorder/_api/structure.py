@@ -11,7 +11,7 @@ from peckorder._api.scoring import ids_by_label
 from peckorder._api.session import open_runner, whole_number
 from peckorder._errors import InputError
 from peckorder._rankers.job import Job
-from peckorder._rankers.kwiksort import kwiksort
+from peckorder._rankers.kwiksort import kwiksort_path
 from peckorder._rankers.tournaments import require_tournament
 from peckorder._stream.runner import Progress, Runner
 from peckorder._structure.cuts import cuts_along_path, cuts_from_net_wins
@@ -69,7 +69,7 @@ def hamiltonian_path(
     if method not in ("merge", "kwiksort"):
         raise InputError(f"unknown method {method!r}; choose merge or kwiksort")
     job = _job(data, passes, seed, threads, progress)
-    path = merge_paths(job) if method == "merge" else kwiksort(job)
+    path = merge_paths(job) if method == "merge" else kwiksort_path(job)
     if score:
         arcs_along(job, path)
     return HamiltonianPath(

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from peckorder._cli import generating, ranking, structure
+from peckorder._cli import comparing, generating, ranking, structure
 from peckorder._cli.terminal import tell
 from peckorder._errors import InputError
 
@@ -21,6 +21,7 @@ for command in (
     ranking.rank,
     ranking.score,
     ranking.inspect,
+    comparing.compare,
     structure.path,
     structure.components,
     structure.reach,

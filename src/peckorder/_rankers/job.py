@@ -21,6 +21,9 @@ class Job:
     score: bool = True
     # Whether the user set `runner.memory`; otherwise it is only a share of the machine's.
     memory_given: bool = False
+    epsilon: float = 0.1
+    gamma: float | None = None
+    preset: str = "practical"
     _census: Census | None = None
 
     def survey(self) -> Census:
@@ -41,6 +44,21 @@ class Job:
         """Passes still allowed, out of the cap or else out of `default` in all."""
         return (default if self.passes is None else self.passes) - self.runner.passes
 
+    def random(self) -> np.random.Generator:
+        # Salted: data shuffled by NumPy with the same seed would otherwise be unshuffled by our samples.
+        return np.random.default_rng([self.seed, 0x70EC])
+
+    def items_and_passes(self, what: str) -> tuple[int, int | None]:
+        """The number of items, and the passes left if they are capped. Text spends a pass on its labels."""
+        if self.runner.source.labels is None:
+            self.survey()
+        items = len(self.runner.source.labels or ())
+        if self.passes is not None and self.passes_left(0) < 1 < items:
+            raise InputError(
+                f"{what} needs one pass after the one that finds the labels. Give --passes 2 or more."
+            )
+        return items, None if self.passes is None else self.passes_left(0)
+
     def require_memory(self, nbytes: int, method: str) -> None:
         """Refuse unless this much state fits in the budget, beside the resident state."""
         needed = nbytes + self.runner.resident_bytes
@@ -59,3 +77,7 @@ class Ranking:
     cost: float | None = None
     lower_bound: float = 0.0
     details: dict[str, Any] = field(default_factory=dict)
+    # Consecutive stretches of the order, for `details` to show by label.
+    partition: list[np.ndarray] | None = None
+    # Totals of the pairs that were asked about, from a ranker that made no pass.
+    queried: Census | None = None

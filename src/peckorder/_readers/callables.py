@@ -69,6 +69,7 @@ class BatchSource(_CallableSource):
 class FunctionSource(_CallableSource):
     def __init__(self, beats: Callable[[np.ndarray, np.ndarray], Any], items: int) -> None:
         super().__init__(beats, items, "function")
+        self.query = self._margins
 
     def _margins(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
         # Copies, in case the function changes its arguments.
@@ -86,12 +87,5 @@ class FunctionSource(_CallableSource):
             v = np.concatenate([np.arange(row + 1, self._items, dtype=np.int32) for row in rows])
             margins = self._margins(u, v)
             ties += len(margins) - int(np.count_nonzero(margins))
-            yield partial(_decided, u, v, margins)
+            yield partial(Batch.of_margins, u, v, margins)
         self.description.ties = ties
-
-
-def _decided(u: np.ndarray, v: np.ndarray, margins: np.ndarray) -> Batch:
-    if not margins.all():
-        u, v, margins = u[margins != 0], v[margins != 0], margins[margins != 0]
-    won, weights = margins > 0, np.abs(margins)
-    return Batch(np.where(won, u, v), np.where(won, v, u), None if np.all(weights == 1) else weights)

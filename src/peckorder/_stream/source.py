@@ -21,6 +21,14 @@ class Batch(NamedTuple):
     losers: np.ndarray
     weights: np.ndarray | None = None
 
+    @staticmethod
+    def of_margins(u: np.ndarray, v: np.ndarray, margins: np.ndarray) -> "Batch":
+        """The decided pairs, from the margin of each u over its v."""
+        if not margins.all():
+            u, v, margins = u[margins != 0], v[margins != 0], margins[margins != 0]
+        won, weights = margins > 0, np.abs(margins)
+        return Batch(np.where(won, u, v), np.where(won, v, u), None if np.all(weights == 1) else weights)
+
 
 # Work that yields a batch. The runner calls it on a worker thread, so making batches uses all cores too.
 Part = Callable[[], Batch]
@@ -52,6 +60,8 @@ class Source(ABC):
     description: Description
     # Whether the rows come from the caller's code, and so could differ from one pass to the next.
     volatile: bool = False
+    # Where single pairs can be asked about: the margins of ids u over ids v, for u < v.
+    query: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
 
     @abstractmethod
     def parts(self) -> Iterator[Batch | Part]:

@@ -6,7 +6,6 @@ import numpy as np
 
 from peckorder._jit import kernel
 from peckorder._rankers.job import Job
-from peckorder._rankers.kwiksort import items_and_passes
 from peckorder._rankers.tournaments import require_tournament
 from peckorder._summaries.cost import ranks_of
 from peckorder._summaries.paths import ArcsAlongPath, LastInNeighbours, place_type
@@ -14,7 +13,9 @@ from peckorder._summaries.paths import ArcsAlongPath, LastInNeighbours, place_ty
 
 def merge_paths(job: Job) -> np.ndarray:
     """In P passes, merge g paths at a time, for the least g with g^P >= n; with no cap, two at a time."""
-    items, passes = items_and_passes(job, "a Hamiltonian path")
+    items, passes = job.items_and_passes("a Hamiltonian path")
+    if job.runner.passes:
+        require_tournament(job, "a Hamiltonian path")
     fan = 2
     while passes and fan ** min(passes, 32) < items:
         fan += 1

@@ -1,0 +1,55 @@
+"""Kenyon and Schudy's scheme, which holds every arc: local search once, then cuts and additive steps."""
+
+from functools import partial
+
+import numpy as np
+
+from peckorder._rankers.job import Job, Ranking
+from peckorder._rankers.scheme import additive
+from peckorder._rankers.scheme.constants import choose_constants
+from peckorder._rankers.scheme.evidence import Stored
+from peckorder._rankers.scheme.moves import improve_exactly
+from peckorder._rankers.scheme.recurse import Recursion, random_cut, solve_leaf
+from peckorder._summaries.samples import Block, Layout, Samples
+
+# The guarantee is in expectation, so the best of several runs is kept.
+_REPEATS = 3
+
+
+def rank_kenyon_schudy(job: Job) -> Ranking:
+    items, _ = job.items_and_passes("method 'kenyon-schudy'")
+    job.require_memory(
+        items * (items + additive.bytes_per_item(min(items, additive.MOST_MARKED))), "kenyon-schudy"
+    )
+    layout = Layout(items, [Block(np.arange(items), items)])
+    stored = Stored(job.run("loading", partial(Samples, layout)).table)
+    constants = choose_constants(job.preset, job.epsilon, items, items)
+    recursion = Recursion(
+        constants, job.random(), lambda nbytes: job.runner.hold(stored.margins.nbytes + nbytes)
+    )
+    start = job.survey().order_by_wins()
+    improve_exactly(stored.margins, start)
+    orders = [start.copy() for _ in range(_REPEATS)]
+    for order in orders:
+        divide_and_conquer(recursion, stored, order)
+    if not job.survey().tournament:
+        proved = "no proved ratio: the input is not a tournament"
+    elif recursion.tally["dense_blocks"]:
+        proved = "at most 5 times the optimum (proved); 1 + epsilon is not, as dense blocks got few cuts"
+    else:
+        proved = "1 + O(epsilon) times the optimum in expectation (proved for tournaments)"
+    details = {"preset": job.preset, "epsilon": job.epsilon} | recursion.tally
+    return Ranking(min(orders, key=stored.cost), f"{job.preset} constants; {proved}", details=details)
+
+
+def divide_and_conquer(recursion: Recursion, stored: Stored, order: np.ndarray) -> None:
+    """Reorder in place, with no further single moves."""
+    if len(order) <= recursion.constants.leaf:
+        order[:] = solve_leaf(stored.margins, order)
+        recursion.tally["exact_leaves"] += 1
+    elif recursion.dense(stored, order):
+        recursion.keep_better(stored, order, recursion.place(stored, order))
+    else:
+        recursion.tally["cuts"] += 1
+        for side in np.split(order, [random_cut(len(order), recursion.random)]):
+            divide_and_conquer(recursion, stored, side)

@@ -1,0 +1,26 @@
+"""Two summaries that share a pass."""
+
+from typing import Generic, Self, TypeVar
+
+from peckorder._stream.runner import Summary
+from peckorder._stream.source import Batch
+
+First = TypeVar("First", bound=Summary)
+Second = TypeVar("Second", bound=Summary)
+
+
+class Together(Generic[First, Second]):
+    def __init__(self, first: First, second: Second) -> None:
+        self.first, self.second = first, second
+
+    @property
+    def nbytes(self) -> int:
+        return self.first.nbytes + self.second.nbytes
+
+    def update(self, batch: Batch) -> None:
+        self.first.update(batch)
+        self.second.update(batch)
+
+    def merge(self, other: Self) -> None:
+        self.first.merge(other.first)
+        self.second.merge(other.second)
