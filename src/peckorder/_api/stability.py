@@ -124,18 +124,26 @@ def _bootstrap(
     if progress:
         progress.start(runner.passes + 1, "ranking resamples", resamples * census.rows)
     for number, draw_seed in enumerate(np.random.default_rng(seed).integers(2**63, size=resamples).tolist()):
-        resample = Resample(draw, draw_seed, census.items)
-        result = rank(
-            resample, "stream", 4, _spare_bytes(runner), seed=draw_seed, threads=runner.threads, score=False
-        )
-        ranks[number] = ranks_of(np.array(result.order, np.int32))[resample.ids] + 1
+        ranks[number], passes = _rank_resample(runner, Resample(draw, draw_seed, census.items), draw_seed)
         if resampled == "voters" or census.tournament:  # other resamples are drawn from memory
-            runner.passes += result.passes
+            runner.passes += passes
         if progress:
             progress.advance(census.rows)
     ranks.sort(axis=0)
     tail = (resamples - 1) // 40
     return ranks[[tail, -1 - tail]], resampled
+
+
+def _rank_resample(whole: Runner, resample: Resample, seed: int) -> tuple[np.ndarray, int]:
+    """Each item's rank in the resample, by its id in the input, and the passes spent."""
+    runner = Runner(resample, whole.threads, _spare_bytes(whole))
+    result = rank(resample, "stream", 4, runner.memory, seed=seed, threads=runner.threads, score=False)
+    order, census = np.array(result.order, np.int32), take_census(runner)
+    _, free, _, _ = _free_moves(runner, order, census.wins[order], census.losses[order])
+    # Among equally good places a ranker favours the one that wins suggest; the data favour none.
+    shifts = np.random.default_rng([seed, 2]).integers(-free[:, 0], free[:, 1], endpoint=True)
+    ranks = np.arange(1, len(order) + 1) + shifts
+    return ranks[ranks_of(order)[resample.ids]], result.passes + runner.passes
 
 
 def _spare_bytes(runner: Runner) -> int:
