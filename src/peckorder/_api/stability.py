@@ -18,7 +18,7 @@ from peckorder._summaries.census import Census, take_census
 from peckorder._summaries.cost import ranks_of
 from peckorder._summaries.neighbours import Neighbours, neighbour_bytes
 
-THIN_RULE = "its wins and losses add up to at most a tenth of the average item's"
+_THIN_RULE = "its wins and losses add up to at most a tenth of the average item's"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,7 +162,7 @@ def _require_memory(runner: Runner, nbytes: int, task: str) -> None:
 def _notes(thin: int, inexact: int, resamples: int) -> list[str]:
     notes = []
     if thin:
-        notes.append(f"thinly supported items: {thin:,}. An item is so marked if {THIN_RULE}")
+        notes.append(f"thinly supported items: {thin:,}. An item is so marked if {_THIN_RULE}")
     if inexact:
         notes.append(f"free ranges that may be wider than given: {inexact:,}")
     if 0 < resamples < 40:

@@ -1,0 +1,132 @@
+"""`report`: one HTML page that needs nothing beside it."""
+
+import base64
+import gzip
+import io
+import json
+from collections.abc import Hashable
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from peckorder._api import stability as settledness
+from peckorder._api.results import Result
+from peckorder._api.session import open_runner
+from peckorder._api.stability import Stability
+from peckorder._api.structure import components
+from peckorder._errors import InputError
+from peckorder._report.extra import require_extra
+from peckorder._report.plots import amount, draw_matrices, plot_intervals, plot_passes
+from peckorder._report.survey import Survey, take_survey
+from peckorder._stream.runner import Progress, Runner
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# An upper estimate for storing a row and finding strong components.
+_COMPONENT_ROW_BYTES = 100
+_MOST_COMPONENT_BYTES = 10**9
+
+
+def report(
+    data: Any,
+    result: Result,
+    *,
+    stability: Stability | None = None,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    progress: Progress | None = None,
+) -> str:
+    """A self-contained HTML page about `result`, the ranking of `data`. Save it as UTF-8.
+
+    Pass a `stability` with resamples to show their intervals; without one, the free ranges are found here.
+    """
+    require_extra()
+    import jinja2
+
+    runner = open_runner(data, threads=threads, memory=memory, progress=progress)
+    survey = take_survey(runner, result)
+    if stability is None:
+        stability = settledness.stability(
+            runner.source, result.order, threads=threads, memory=memory, progress=progress
+        )
+    elif not isinstance(stability, Stability) or stability.item != result.order:
+        raise InputError("stability must be of this order: give peckorder.stability(data, result.order)")
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(
+            lambda name: files("peckorder._report").joinpath(name).read_text("utf-8")
+        ),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["amount"] = amount
+    return environment.get_template("page.html").render(
+        result=result,
+        cost=float(survey.grids.costs[0]),
+        cost_by_wins=float(survey.grids.costs[1]),
+        likely_bound=getattr(result, "likely_lower_bound", None),
+        stability=stability,
+        places=_packed_places(stability),
+        matrices=[_as_image(draw_matrices(survey, (k,))) for k in (0, 1)],
+        bins=survey.grids.wins.shape[1],
+        upsets=_longest_upsets(survey, result.order),
+        components=_components(runner, survey, result.order, progress),
+        # Of fewer items the table shows every interval at a glance.
+        intervals=_as_image(plot_intervals(stability)) if stability.resamples and result.items > 60 else None,
+        passes=_as_image(plot_passes(result)) if result.details.get("cost_by_pass") else None,
+    )
+
+
+def _packed_places(stability: Stability) -> str:
+    """The table's columns as gzipped JSON in base 64, which is small and leaves no markup in a name."""
+    places = np.arange(1, len(stability.item) + 1)
+    ends = {
+        "best": stability.best_rank,
+        "worst": stability.worst_rank,
+        "low": stability.interval_low,
+        "high": stability.interval_high,
+    }
+    columns = {
+        "names": [str(label) for label in stability.item],
+        "wins": stability.wins,
+        "losses": stability.losses,
+        "upsets": stability.upsets,
+        "exact": stability.range_exact,
+        "thin": stability.thinly_supported,
+        # As distances from the item's own rank, which compress better.
+        **{name: ranks and (ranks - places).tolist() for name, ranks in ends.items()},
+    }
+    text = json.dumps(columns, separators=(",", ":"))
+    return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def _as_image(figure: "Figure") -> str:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=170, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
+
+
+def _longest_upsets(
+    survey: Survey, order: list[Hashable]
+) -> list[tuple[Hashable, int, Hashable, int, float]]:
+    winners, losers = (places.tolist() for places in survey.longest.places())
+    return [
+        (order[winner], winner + 1, order[loser], loser + 1, weight)
+        for winner, loser, weight in zip(winners, losers, survey.longest.weights.tolist(), strict=True)
+    ]
+
+
+def _components(
+    runner: Runner, survey: Survey, order: list[Hashable], progress: Progress | None
+) -> dict[str, Any] | None:
+    """How many there are, and those that hold cycles, largest first. None if finding them takes too much."""
+    budget = min(runner.memory or 0, _MOST_COMPONENT_BYTES)
+    if not survey.census.tournament and _COMPONENT_ROW_BYTES * survey.census.rows > budget:
+        return None
+    groups = components(runner.source, threads=runner.threads, progress=progress).components
+    rank_of = {label: rank for rank, label in enumerate(order, 1)}
+    cyclic = [sorted(rank_of[label] for label in group) for group in groups if len(group) > 1]
+    return {"count": len(groups), "cyclic": sorted(cyclic, key=lambda ranks: (-len(ranks), ranks[0]))}

@@ -1,0 +1,116 @@
+"""Matplotlib figures, made without pyplot so that they leave no global state."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from peckorder._api.results import Result
+from peckorder._api.session import open_runner
+from peckorder._api.stability import Stability
+from peckorder._errors import InputError
+from peckorder._report.extra import require_extra
+from peckorder._report.survey import Survey, require_result, take_survey
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_BLUE, _PALE_BLUE, _RED, _LEVEL = "#2166ac", "#a6c8e4", "#c8372d", "#e9e4da"
+_MOST_NAMED = 60
+_MOST_BARS = 1000
+
+
+def plot_matrix(data: Any, result: Result, *, threads: int | None = None) -> "Figure":
+    """The comparisons as a heat map in the result's order, beside the same sorted by wins. Two passes."""
+    require_extra()
+    return draw_matrices(take_survey(open_runner(data, threads=threads), result), (0, 1))
+
+
+def draw_matrices(survey: Survey, orders: tuple[int, ...]) -> "Figure":
+    from matplotlib.colors import LinearSegmentedColormap
+
+    figure = _figure(4.4 * len(orders), 4.3)
+    colours = LinearSegmentedColormap.from_list("upsets", [_RED, _LEVEL, _BLUE]).with_extremes(bad="white")
+    end = max(1, survey.census.items) + 0.5
+    for axes, k in zip(figure.subplots(1, len(orders), squeeze=False)[0], orders, strict=True):
+        wins = survey.grids.wins[k]
+        met = wins + wins.T
+        # Above the diagonal the row is the higher ranked, so all that is red there is an upset.
+        shares = np.divide(wins, met, out=np.full(met.shape, np.nan), where=np.triu(met, 1) > 0)
+        image = axes.imshow(
+            shares, colours, vmin=0, vmax=1, extent=(0.5, end, end, 0.5), interpolation="nearest"
+        )
+        title = ("This order", "Sorted by wins")[k]
+        axes.set_title(f"{title}: cost {amount(survey.grids.costs[k])}", fontsize=11)
+        axes.set(xlabel="lower rank", ylabel="higher rank")
+        _whole_ticks(axes.xaxis, axes.yaxis)
+        key = figure.colorbar(image, axes.inset_axes((0.08, 0.14, 0.45, 0.035)), orientation="horizontal")
+        key.set_ticks([0, 0.5, 1], labels=["none", "half", "all"], fontsize=9)
+        key.ax.set_title("won by the higher rank", fontsize=9)
+    return figure
+
+
+def plot_intervals(stability: Stability) -> "Figure":
+    """Each place's free range and bootstrap interval. Of over 1,000 places, evenly spaced ones are drawn."""
+    if not isinstance(stability, Stability):
+        raise InputError(f"give the result of peckorder.stability, not a {type(stability).__name__}")
+    items = len(stability.item)
+    named, step = items <= _MOST_NAMED, max(1, math.ceil(items / _MOST_BARS))
+    figure = _figure(6, 1.5 + 0.17 * items if named else 5)
+    axes, places = figure.subplots(), np.arange(1, items + 1, step)
+    bars = [
+        (stability.interval_low, stability.interval_high, _PALE_BLUE, "95% of resamples"),
+        (stability.best_rank, stability.worst_rank, _BLUE, "no extra cost"),
+    ]
+    for low, high, colour, label in bars:
+        if low is not None and high is not None:
+            ends = np.array(low[::step]) - 0.5, np.array(high[::step]) + 0.5
+            width = 7 if named else max(0.6, 300 / len(places))
+            axes.hlines(places, *ends, colors=colour, linewidth=width, label=label)
+    end = max(1, items) + 0.5
+    axes.set(xlim=(0.5, end), ylim=(end, 0.5), xlabel="rank")
+    _whole_ticks(axes.xaxis, axes.yaxis)
+    if named:
+        names = [name if len(name) <= 30 else name[:29] + "…" for name in map(str, stability.item)]
+        axes.set_yticks(places, names, fontsize=8, parse_math=False)
+    else:
+        axes.set_ylabel("place in the order" + (f" (one in {step:,} drawn)" if step > 1 else ""))
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    return figure
+
+
+def plot_passes(result: Result) -> "Figure":
+    """The cost measured by each pass of the `stream` method, above the proved lower bound."""
+    require_result(result)
+    costs = result.details.get("cost_by_pass")
+    if not costs:
+        raise InputError(f"this result of method {result.method!r} has no cost by pass; use method 'stream'")
+    figure = _figure(5, 3)
+    axes = figure.subplots()
+    # The first pass counts wins; each later one measures the order that the one before it led to.
+    axes.plot(range(1, len(costs) + 1), costs, "o-", color=_BLUE, label="cost", clip_on=False)
+    axes.axhline(result.lower_bound, color="grey", linestyle="--", label="proved lower bound")
+    axes.set(xlabel="passes spent finding the order", ylabel="weight of upsets")
+    axes.yaxis.set_major_formatter("{x:,.10g}")
+    _whole_ticks(axes.xaxis)
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    return figure
+
+
+def amount(weight: float) -> str:
+    return f"{int(weight):,}" if float(weight).is_integer() and weight < 1e18 else f"{weight:,.8g}"
+
+
+def _figure(width: float, height: float) -> "Figure":
+    require_extra()
+    from matplotlib.figure import Figure
+
+    return Figure((width, height), layout="constrained")
+
+
+def _whole_ticks(*each_axis: Any) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    for axis in each_axis:
+        axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter("{x:,.0f}")

@@ -1,0 +1,64 @@
+"""What the report reads from the data: the binned matrices and the longest upsets."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from peckorder._api.results import Result
+from peckorder._api.scoring import ids_in_order
+from peckorder._errors import InputError
+from peckorder._stream.runner import Runner
+from peckorder._stream.source import Batch
+from peckorder._summaries.census import Census, take_census
+from peckorder._summaries.cost import ranks_of
+from peckorder._summaries.grids import Grids
+from peckorder._summaries.longest import LongestUpsets
+
+_MOST_BINS = 200
+_UPSETS_KEPT = 20
+
+
+@dataclass
+class Survey:
+    """Two summaries that share a pass. The grids are of the result's order, then of the order by wins."""
+
+    census: Census
+    grids: Grids
+    longest: LongestUpsets
+
+    @property
+    def nbytes(self) -> int:
+        return self.grids.nbytes + self.longest.nbytes
+
+    def update(self, batch: Batch) -> None:
+        self.grids.update(batch)
+        self.longest.update(batch)
+
+    def merge(self, other: Self) -> None:
+        self.grids.merge(other.grids)
+        self.longest.merge(other.longest)
+
+
+def take_survey(runner: Runner, result: Result) -> Survey:
+    """Two passes: one for the order by wins, one for the rest."""
+    require_result(result)
+    census = take_census(runner)
+    ids = ids_in_order(runner.source.labels or (), result.order)
+    if not np.isclose(census.total_weight, result.total_weight, rtol=1e-9, atol=0):
+        raise InputError(
+            f"the result ranks comparisons of total weight {result.total_weight:,}, but the data have "
+            f"{census.total_weight:,.10g}. Give the data that were ranked; for an iterator or a pipe, "
+            "which can be read only once, give both calls the same list or the same peckorder.read(...)."
+        )
+    ranks = np.stack([ranks_of(ids), ranks_of(census.order_by_wins())])
+    bins = max(1, min(census.items, _MOST_BINS))
+    return runner.run(
+        "drawing the matrix",
+        lambda: Survey(census, Grids(ranks, bins), LongestUpsets(ranks[0], _UPSETS_KEPT)),
+    )
+
+
+def require_result(result: Any) -> None:
+    if not isinstance(result, Result):
+        raise InputError(f"give the result of peckorder.rank, not a {type(result).__name__}")
