@@ -104,8 +104,8 @@ def _free_moves(
     runner: Runner, ids: np.ndarray, wins: np.ndarray, losses: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
     items = max(1, len(ids))
-    # Every opponent for up to 256 items, then fewer so that the state stays near 50 MB, but 16 at least.
-    kept = min(items, 256, max(16, 2**21 // items))
+    # In a good order the first few opponents block nearly every move, and longer lists slow the pass.
+    kept = items if items <= 256 else 16
     while kept > 1 and neighbour_bytes(items, kept) > _spare_bytes(runner):
         kept //= 2
     _require_memory(runner, neighbour_bytes(items, kept), "finding the free ranges")

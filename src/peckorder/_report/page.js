@@ -27,7 +27,7 @@ function addRow(place) {
   const row = add(body, "tr"), rank = place + 1;
   const free = [rank + places.best[place], rank + places.worst[place]];
   const interval = places.low && [rank + places.low[place], rank + places.high[place]];
-  add(row, "td", amount(rank));
+  add(row, "td", amount(rank), "rank");
   const name = add(row, "td", "", "name");
   add(name, "bdi", places.names[place]);
   if (places.thin[place]) add(name, "span", "thinly supported", "thin");

@@ -75,7 +75,8 @@ def plot_intervals(stability: Stability) -> "Figure":
         axes.set_yticks(places, names, fontsize=8, parse_math=False)
     else:
         axes.set_ylabel("place in the order" + (f" (one in {step:,} drawn)" if step > 1 else ""))
-    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    for line in figure.legend(loc="outside upper right", ncols=2, frameon=False).get_lines():
+        line.set_linewidth(7)
     return figure
 
 

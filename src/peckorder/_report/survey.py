@@ -15,7 +15,8 @@ from peckorder._summaries.cost import ranks_of
 from peckorder._summaries.grids import Grids
 from peckorder._summaries.longest import LongestUpsets
 
-_MOST_BINS = 200
+_MOST_UNBINNED = 400
+_BINS = 200
 _UPSETS_KEPT = 20
 
 
@@ -44,15 +45,15 @@ def take_survey(runner: Runner, result: Result) -> Survey:
     """Two passes: one for the order by wins, one for the rest."""
     require_result(result)
     census = take_census(runner)
-    ids = ids_in_order(runner.source.labels or (), result.order)
     if not np.isclose(census.total_weight, result.total_weight, rtol=1e-9, atol=0):
         raise InputError(
             f"the result ranks comparisons of total weight {result.total_weight:,}, but the data have "
             f"{census.total_weight:,.10g}. Give the data that were ranked; for an iterator or a pipe, "
             "which can be read only once, give both calls the same list or the same peckorder.read(...)."
         )
+    ids = ids_in_order(runner.source.labels or (), result.order)
     ranks = np.stack([ranks_of(ids), ranks_of(census.order_by_wins())])
-    bins = max(1, min(census.items, _MOST_BINS))
+    bins = max(1, census.items) if census.items <= _MOST_UNBINNED else _BINS
     return runner.run(
         "drawing the matrix",
         lambda: Survey(census, Grids(ranks, bins), LongestUpsets(ranks[0], _UPSETS_KEPT)),

@@ -14,7 +14,7 @@ class LongestUpsets:
     """
 
     def __init__(self, ranks: np.ndarray, kept: int) -> None:
-        self.weights = np.empty(0)
+        self.weights: np.ndarray = np.empty(0)
         # Falling span, then the loser's rank, in one number that sorts.
         self._keys = np.empty(0, np.int64)
         self._ranks = ranks

@@ -84,9 +84,9 @@ def _add_lists(
     new_gaps: np.ndarray, new_tolls: np.ndarray, gaps: np.ndarray, tolls: np.ndarray, farthest: np.ndarray
 ) -> None:
     for rank, side, k in np.ndindex(new_gaps.shape):
-        gap = new_gaps[rank, side, k]
+        gap, toll = int(new_gaps[rank, side, k]), float(new_tolls[rank, side, k])
         if gap != _UNUSED and gap <= farthest[rank, side]:
-            farthest[rank, side] = _insert(gaps[rank, side], tolls[rank, side], gap, new_tolls[rank, side, k])
+            farthest[rank, side] = _insert(gaps[rank, side], tolls[rank, side], gap, toll)
 
 
 @kernel
@@ -106,7 +106,8 @@ def _walk(
 ) -> tuple[np.ndarray, np.ndarray, bool]:
     items = len(gaps)
     free, exact, found = np.zeros((items, 2), np.int64), np.ones(items, np.bool_), False
-    for rank, side in np.ndindex(items, 2):
+    for row in range(2 * items):
+        rank, side = divmod(row, 2)
         room = items - 1 - rank if side else rank
         extra, blocked, passed = 0.0, False, room
         for k in range(gaps.shape[2]):
