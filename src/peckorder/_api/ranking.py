@@ -17,7 +17,7 @@ from peckorder._summaries.census import CENSUS_BYTES_PER_ITEM
 from peckorder._summaries.cost import Cost, ranks_of
 
 _SCHEMES = ("ptas", "one-pass", "additive", "kenyon-schudy", "sketch", "sample-and-rank")
-METHODS = ("auto", "stream", "search", "wins", "kwiksort", *_SCHEMES)
+METHODS = ("auto", "stream", "search", "exact", "wins", "kwiksort", *_SCHEMES)
 
 
 def rank(
@@ -76,7 +76,7 @@ def rank(
         facts["notes"].append("no pass was made, so the totals are of the answers to the queries")
     if ranking.partition is not None:
         ranking.details["partition"] = [[labels[item] for item in part] for part in ranking.partition]
-    if time_limit is not None and method != "search":
+    if time_limit is not None and method not in ("search", "exact"):
         facts["warnings"].append(f"method {method!r} is bounded by passes, so the time limit was not applied")
     return Result(
         order=[labels[item] for item in ranking.order.tolist()],
@@ -125,7 +125,7 @@ def _scheme_options(method: str, epsilon: Any, gamma: Any, preset: Any) -> dict[
 
 
 def _choose_method(job: Job) -> str:
-    from peckorder._rankers.search import search_bytes
+    from peckorder._rankers.loading import search_bytes
 
     runner = job.runner
     labels = runner.source.labels

@@ -1,5 +1,7 @@
 """What every ranker is given, and what it gives back."""
 
+import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,7 +26,12 @@ class Job:
     epsilon: float = 0.1
     gamma: float | None = None
     preset: str = "practical"
+    started: float = field(default_factory=time.perf_counter)
     _census: Census | None = None
+
+    @property
+    def spare_bytes(self) -> float:
+        return math.inf if self.runner.memory is None else self.runner.memory - self.runner.resident_bytes
 
     def survey(self) -> Census:
         """The census, taken on the first call."""
@@ -66,7 +73,7 @@ class Job:
             raise InputError(
                 f"method '{method}' needs at least {needed:,} bytes for this input, but the memory budget is "
                 f"{self.runner.memory:,}. Give --memory {-(-needed // 1000)}KB or more"
-                + (", or use --method stream." if method == "search" else ".")
+                + (", or use --method stream." if method in ("search", "exact") else ".")
             )
 
 
@@ -77,6 +84,9 @@ class Ranking:
     cost: float | None = None
     lower_bound: float = 0.0
     details: dict[str, Any] = field(default_factory=dict)
+    likely_lower_bound: float | None = None
+    # True if a move is known that costs nothing; None if none is known.
+    other_orders_as_good: bool | None = None
     # Consecutive stretches of the order, for `details` to show by label.
     partition: list[np.ndarray] | None = None
     # Totals of the pairs that were asked about, from a ranker that made no pass.

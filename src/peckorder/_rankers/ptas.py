@@ -5,13 +5,17 @@ import math
 from peckorder._rankers.job import Job, Ranking
 from peckorder._rankers.scheme.constants import Constants, choose_constants
 from peckorder._rankers.scheme.passes import Passes, fit_memory
+from peckorder._rankers.scoring import cost_and_likely_bound
 
 
 def rank_ptas(job: Job) -> Ranking:
     items, passes = job.items_and_passes("method 'ptas'")
     spread = math.log2(max(2, items)) if passes is None else items ** (1 / max(1, passes))
     constants = choose_constants(job.preset, job.epsilon, items, spread)
-    return near_optimal_order(job, fit_memory(job, constants, "ptas", whole=passes == 1), passes)
+    ranking = near_optimal_order(job, fit_memory(job, constants, "ptas", whole=passes == 1), passes)
+    if job.score:
+        ranking.cost, ranking.likely_lower_bound = cost_and_likely_bound(job, ranking.order)
+    return ranking
 
 
 def near_optimal_order(job: Job, constants: Constants, passes: int | None) -> Ranking:

@@ -10,8 +10,9 @@ from peckorder._rankers.profiled import sizing
 from peckorder._rankers.profiled.far import move_far, swap_runs
 from peckorder._rankers.profiled.model import fit_model
 from peckorder._rankers.profiled.near import sweep_near
+from peckorder._rankers.scoring import cost_and_likely_bound
 from peckorder._summaries.census import CENSUS_BYTES_PER_ITEM
-from peckorder._summaries.cost import measure_cost, ranks_of
+from peckorder._summaries.cost import ranks_of
 from peckorder._summaries.profile import Profile, Shape
 
 _DEFAULT_PASSES = 4
@@ -43,16 +44,18 @@ def rank_stream(job: Job) -> Ranking:
     details = {"band": shape.width, "buckets": shape.buckets, "cost_by_pass": costs}
     if not job.score:
         return Ranking(order, "no proved ratio: the last pass's changes were not scored", details=details)
-    if not costs or not np.array_equal(order, best):
-        costs.append(measure_cost(runner, order))
-        if costs[-1] <= min(costs):
+    likely = None
+    if not costs or min(costs) > bound:
+        cost, likely = cost_and_likely_bound(job, order)
+        costs.append(cost)
+        if cost <= min(costs):
             best = order
     guarantee = "never worse than sorting by wins" + (
         ", so at most 5 times the optimum (proved for tournaments)"
         if census.tournament
         else "; no proved ratio: the input is not a tournament"
     )
-    return Ranking(best, guarantee, cost=min(costs), details=details)
+    return Ranking(best, guarantee, cost=min(costs), details=details, likely_lower_bound=likely)
 
 
 def _fit_budget(job: Job) -> Shape | None:

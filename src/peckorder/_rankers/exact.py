@@ -1,0 +1,27 @@
+"""The optimum with its proof: a search for a good start, then branch and bound for as long as it takes."""
+
+import math
+
+from peckorder._rankers.job import Job, Ranking
+from peckorder._rankers.proof import prefixes
+from peckorder._rankers.search import guarantee_of, search
+from peckorder._rankers.solver import solving
+
+# Under a limit shorter than this, the default search could take most of the time; it gets a share instead.
+_SHORT_LIMIT, _SEARCH_SHARE = 10, 0.4
+
+
+def rank_exact(job: Job) -> Ranking:
+    if job.survey().items < 2:
+        return Ranking(job.survey().order_by_wins(), "nothing to order", cost=0.0)
+    with solving(job, "exact") as solver:
+        search(solver, _SEARCH_SHARE if solver.clock.left < _SHORT_LIMIT else None)
+        for part, effort in solver.open_parts(1.0):
+            solver.prove(part, effort, branch=True)
+            if part.problem.items <= prefixes.MOST_ITEMS:
+                solver.try_prefixes(part, math.inf)
+        if solver.clock.left:  # what is still open is beyond the programme's size or tolerances
+            for part, effort in solver.open_parts(1.0) if solver.clock.timed else ():
+                solver.improve(part, effort)
+        cause = "stopped" if not solver.clock.left else "too large, or weights too far apart"
+        return solver.ranking(f"not proved optimal ({cause}); {guarantee_of(job)}")

@@ -1,0 +1,106 @@
+"""The whole input in memory as margins, split into parts that no cycle links."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from peckorder._errors import InputError
+from peckorder._rankers import subsets
+from peckorder._rankers.insertion.components import group_by_component
+from peckorder._rankers.insertion.dense import DenseProblem, uncrossed_cuts
+from peckorder._rankers.insertion.population import BYTES_PER_MEMBER_ITEM, Problem, Workshop
+from peckorder._rankers.insertion.sparse import SparseProblem
+from peckorder._rankers.job import Job
+from peckorder._rankers.part import Part
+from peckorder._summaries.census import Census
+from peckorder._summaries.store import Arcs, MarginMatrix, margin_type
+
+_TINY = 12
+_ITEM_BYTES = 4 * BYTES_PER_MEMBER_ITEM
+# A part with at least this share of its pairs decided is searched as a matrix.
+_DENSE_SHARE = 1 / 8
+# The rows, the sparse margins, and a part's copy of those, which may be a full matrix.
+_ROW_BYTES = 120 + 16 / _DENSE_SHARE
+
+
+def search_bytes(census: Census) -> int:
+    """An upper estimate of the state that `search` needs. With more to spare, it does more."""
+    items = census.items
+    fixed = _ITEM_BYTES * items + (9 << min(items, _TINY))
+    if _is_dense(census):
+        return items**2 * margin_type(census).itemsize + fixed
+    return int(min(_ROW_BYTES * census.rows, 120 * census.rows + 8 * items**2)) + fixed
+
+
+def _is_dense(census: Census) -> bool:
+    # Small inputs go the sparse way, which finds their strong components exactly.
+    return census.items > 256 and census.rows >= _DENSE_SHARE * census.items**2
+
+
+class Loaded:
+    """`settled` is the cost that no order avoids: each pair's smaller direction, and the tiny parts' optima."""
+
+    def __init__(self, job: Job, method: str) -> None:
+        self._job, census, runner = job, job.survey(), job.runner
+        if job.passes_left(2) < 1:
+            raise InputError(f"method '{method}' reads the input twice. Give --passes 2, or use --method wins.")
+        job.require_memory(search_bytes(census), method)
+        self.order = census.order_by_wins()
+        self.margins: Any
+        if _is_dense(census):
+            self.margins, self.settled = runner.run("loading", partial(MarginMatrix, census), most_copies=1).take_margins()
+        else:
+            wins = runner.run("loading", Arcs, most_copies=1).take_wins(census.items)
+            self.margins, self.settled = (wins - wins.T).tocsr(), float(wins.minimum(wins.T).sum()) / 2
+        self._keep(self.margins)
+
+    def split(self, shop: Workshop) -> list[Part]:
+        """Order the tiny parts, and return the others, smallest first."""
+        order, margins, integral = self.order, self.margins, self._job.survey().integral
+        if isinstance(margins, np.ndarray):
+            whole = DenseProblem(margins)
+            shop.refine(whole, order[None], 0)
+            cuts = uncrossed_cuts(margins, order)
+            if not len(cuts) or self._job.spare_bytes < 2 * margins.nbytes:
+                return [Part(whole, np.arange(len(order)), order.copy(), order, integral)]
+        else:
+            order[:], cuts = group_by_component(margins, order)
+            margins = margins[order][:, order]
+        edges, parts = np.concatenate([[0], cuts, [len(order)]]), []
+        for number in np.flatnonzero(np.diff(edges) > 1):
+            start, end = edges[number : number + 2]
+            stretch = order[start:end]
+            dense = isinstance(margins, np.ndarray)
+            block = margins[np.ix_(stretch, stretch)] if dense else margins[start:end, start:end]
+            if len(stretch) <= _TINY:
+                self._settle(stretch, block if dense else block.toarray())
+            else:
+                start_order = np.arange(len(stretch), dtype=np.int32)
+                parts.append(Part(self._problem(block), stretch.copy(), start_order, stretch, integral))
+        return sorted(parts, key=lambda part: part.problem.items)
+
+    def _settle(self, stretch: np.ndarray, margins: np.ndarray) -> None:
+        wins = np.maximum(margins, 0).astype(np.float64)
+        self._job.runner.hold(9 << len(stretch))
+        best = subsets.solve_exactly(wins)
+        self.settled += float(np.tril(wins[np.ix_(best, best)]).sum())
+        stretch[:] = stretch[best]
+
+    def _problem(self, margins: Any) -> Problem:
+        if not isinstance(margins, np.ndarray) and margins.nnz >= _DENSE_SHARE * margins.shape[0] ** 2:
+            narrow = self._job.survey().counter_type().kind == "i"
+            margins = margins.astype(np.int32 if narrow else np.float64).toarray()
+        self._keep(margins)
+        return DenseProblem(margins) if isinstance(margins, np.ndarray) else SparseProblem(margins)
+
+    def _keep(self, margins: np.ndarray | csr_array) -> None:
+        self._job.runner.resident_bytes += nbytes_of(margins)
+        self._job.runner.hold(0)
+
+
+def nbytes_of(margins: Any) -> int:
+    if isinstance(margins, np.ndarray):
+        return margins.nbytes
+    return margins.data.nbytes + margins.indices.nbytes + margins.indptr.nbytes

@@ -1,0 +1,1 @@
+"""Proofs that an order of one strong component is the best."""

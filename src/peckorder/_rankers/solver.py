@@ -1,0 +1,124 @@
+"""What `search` and `exact` do to a part: improve its order, and try for a proof."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from peckorder._bounds.packing import pack_cycles, pack_triangles
+from peckorder._rankers.alternatives import free_move_exists
+from peckorder._rankers.clock import Clock
+from peckorder._rankers.insertion.population import Effort, Workshop, evolve
+from peckorder._rankers.job import Job, Ranking
+from peckorder._rankers.loading import Loaded, nbytes_of
+from peckorder._rankers.part import ROUNDING, Part
+from peckorder._rankers.proof import prefixes
+
+# Default effort, in roughly nanoseconds of one core: in all, and at most for each pair of a part's items.
+_WORK, _WORK_PER_PAIR = 3e9, 1e5
+_LEAST_PROOF_WORK = 3e8
+_MOST_VARIABLES = 500_000
+
+
+class Solver:
+    def __init__(self, job: Job, loaded: Loaded, shop: Workshop) -> None:
+        self._job, self._loaded, self._shop = job, loaded, shop
+        self.clock = shop.clock
+        self.parts = loaded.split(shop)
+        self._programmes: dict[Part, Any] = {}
+        for part in self.parts:
+            self._polish(part, part.order.copy())
+            self._pack(part)
+
+    def open_parts(self, time_share: float | None, work: float = _WORK) -> Iterator[tuple[Part, Effort]]:
+        """The unproved parts, each with its share of that share of the time left; or, if None, of the work."""
+        parts = [part for part in self.parts if not part.proved]
+        total = left = sum(part.problem.items for part in parts)
+        kept_back = self.clock.left * (1 - time_share) if time_share and self.clock.timed else 0
+        for part in parts:
+            if not self.clock.left:
+                return
+            items = part.problem.items
+            if time_share is None:
+                yield part, Effort(work=min(work * items / total, _WORK_PER_PAIR * items**2 / 2))
+            else:
+                yield part, Effort(seconds=max(0, self.clock.left - kept_back) * items / left)
+            left -= items
+
+    def improve(self, part: Part, effort: Effort) -> None:
+        before = part.cost
+        if not part.proved and self.clock.left:
+            self._shop.spare_bytes = self._job.spare_bytes
+            part.offer(evolve(part.problem, part.order, part.goal, effort, self._shop))
+        if part.cost < before:
+            self._pack(part)
+
+    def prove(self, part: Part, effort: Effort, branch: bool) -> None:
+        """Few items go to the search over prefixes; the programme follows, and bounds what that leaves open."""
+        effort = Effort(max(effort.work, _LEAST_PROOF_WORK * part.problem.items / len(self._loaded.order)), effort.seconds)
+        small = part.problem.items <= prefixes.MOST_ITEMS
+        if small:
+            self.try_prefixes(part, min(effort.work, effort.seconds * 1e9, _WORK))
+        if not part.proved and self.clock.left and (programme := self._programme(part)):
+            programme.solve(effort, branch and not small)
+
+    def try_prefixes(self, part: Part, work: float) -> None:
+        nbytes = 16 * prefixes.table_size(part.problem.items)
+        if part.proved or nbytes > self._job.spare_bytes:
+            return
+        self._job.runner.hold(nbytes)
+        margins = part.problem.margins[part.order][:, part.order]
+        margins = margins if isinstance(margins, np.ndarray) else margins.toarray()
+        step = 1.0 if part.integral else part.cost * ROUNDING
+        search = partial(prefixes.search_prefixes, margins, part.cost, step, work / prefixes.PREFIX_WORK)
+        # On another thread, so that this one can hear Ctrl-C.
+        best, proved = self._shop.pool.submit(search, self.clock.stop).result()
+        part.offer(part.order[best])
+        if proved:
+            part.raise_bound(part.cost)
+
+    def ranking(self, otherwise: str) -> Ranking:
+        loaded = self._loaded
+        return Ranking(
+            loaded.order,
+            otherwise,
+            loaded.settled + sum(part.cost for part in self.parts),
+            loaded.settled + sum(min(part.bound, part.cost) for part in self.parts),
+            {"interrupted": self.clock.interrupted},
+            other_orders_as_good=free_move_exists(loaded.margins, loaded.order) or None,
+        )
+
+    def _polish(self, part: Part, order: np.ndarray) -> None:
+        self._shop.refine(part.problem, order[None], 0)
+        part.offer(order)
+
+    def _pack(self, part: Part) -> None:
+        margins = part.problem.margins
+        if not part.proved and self.clock.left and 2 * nbytes_of(margins) <= self._job.spare_bytes:
+            self._job.runner.hold(2 * nbytes_of(margins))
+            pack: Any = pack_triangles if isinstance(margins, np.ndarray) else pack_cycles
+            part.raise_bound(pack(margins, part.order, self.clock.stop))
+
+    def _programme(self, part: Part) -> Any:
+        """None if it would be too large to hold."""
+        from peckorder._rankers.proof.branch_and_cut import BYTES_PER_VARIABLE, BranchAndCut, variables_of
+
+        nbytes = BYTES_PER_VARIABLE * variables_of(part)
+        if part not in self._programmes and nbytes <= min(self._job.spare_bytes, BYTES_PER_VARIABLE * _MOST_VARIABLES):
+            self._job.runner.resident_bytes += nbytes
+            self._job.runner.hold(0)
+            self._programmes[part] = BranchAndCut(part, self.clock, partial(self._polish, part))
+        return self._programmes.get(part)
+
+
+@contextlib.contextmanager
+def solving(job: Job, method: str) -> Iterator[Solver]:
+    loaded = Loaded(job, method)
+    clock = Clock(job.started + (job.time_limit or math.inf))
+    threads = job.runner.threads
+    with ThreadPoolExecutor(threads) as pool, clock.running():
+        yield Solver(job, loaded, Workshop(pool, threads, clock, job.random(), job.spare_bytes, job.runner.hold))
