@@ -1,6 +1,8 @@
 """Rankings as a source. They stay ballots; pair totals are summed a few rows at a time on each pass."""
 
+import copy
 import math
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -10,6 +12,8 @@ import numpy as np
 from peckorder._errors import InputError
 from peckorder._jit import kernel
 from peckorder._readers.matrices import batch_of_block
+from peckorder._readers.names import twin_warnings
+from peckorder._readers.options import Options
 from peckorder._stream.source import BATCH_ROWS, Batch, Description, Part, Source
 from peckorder._stream.spool import sort_labels
 
@@ -42,6 +46,29 @@ def from_rankings(
     return BallotSource(ballots, amounts, places, unranked, "rankings")
 
 
+def levels_by_key(keys: Iterable[tuple[Hashable, float]]) -> Ballot:
+    """A ballot from (item, key) pairs: the least key comes first, and equal keys are level."""
+    levels: dict[float, list[Hashable]] = {}
+    for item, key in keys:
+        levels.setdefault(key, []).append(item)
+    return [levels[key] for key in sorted(levels)]
+
+
+def ballots_from_file(
+    ballots: Sequence[Ballot],
+    weights: Sequence[float],
+    places: Sequence[str],
+    options: Options,
+    layout: str,
+    items: Iterable[Hashable] = (),
+) -> "BallotSource":
+    if options.reverse:
+        ballots, layout = [ballot[::-1] for ballot in ballots], f"{layout}, reversed"
+    source = BallotSource(ballots, weights, places, options.unranked or "ignore", layout, items)
+    source.description.warnings += twin_warnings(source.labels or ())
+    return source
+
+
 class BallotSource(Source):
     """`places` says where each ballot came from, for messages; `items` are labels beside those ranked."""
 
@@ -60,18 +87,21 @@ class BallotSource(Source):
         self.labels, _ = sort_labels(list({item for ballot in listed for item in ballot}.union(items)))
         ids = {label: item for item, label in enumerate(self.labels)}
         self._last = unranked == "last"
-        decided = ties = 0.0
-        for ballot, ranked, weight, place in zip(ballots, listed, weights, places, strict=True):
+        # For each ballot, the pairs that it decides and those that it leaves level.
+        self._pairs = np.zeros((len(ballots), 2))
+        for k, (ballot, ranked, weight, place) in enumerate(
+            zip(ballots, listed, weights, places, strict=True)
+        ):
             if len(set(ranked)) < len(ranked):
-                raise InputError(f"{place}: an item is ranked twice. List each at most once.")
+                twice = Counter(ranked).most_common(1)[0][0]
+                raise InputError(f"{place}: {twice!r} is ranked twice. List each item at most once.")
             if not 0 <= weight < math.inf:
                 raise InputError(f"{place}: the weight {weight} must be finite and not negative")
             left_out = (len(ids) - len(ranked)) * self._last
             level = sum(math.comb(len(group), 2) for group in ballot) + math.comb(left_out, 2)
-            voters = weight if float(weight).is_integer() else 1
-            ties += voters * level
-            decided += voters * (math.comb(len(ranked) + left_out, 2) - level)
-        self.description = Description(layout, ties=int(ties), comparisons=int(decided))
+            self._pairs[k] = math.comb(len(ranked) + left_out, 2) - level, level
+        self.description = Description(layout)
+        self._weigh(np.array(weights, np.float64))
         if any(len(ranked) < len(ids) for ranked in listed):
             self.description.notes.append(f"unranked items: {'placed last' if self._last else 'ignored'}")
         lengths = np.array([len(ranked) for ranked in listed], np.int64)
@@ -81,9 +111,27 @@ class BallotSource(Source):
         )
         self._ballot_of = np.repeat(np.arange(len(ballots)), lengths)
         self._edges = np.append(0, np.cumsum(lengths))
-        self._weights = np.array(weights, np.float64)
         self._by_item = np.argsort(self._entries, kind="stable")
         self._item_edges = np.searchsorted(self._entries[self._by_item], np.arange(len(ids) + 1))
+
+    def resampled(self, seed: int) -> Source:
+        """A bootstrap resample of the voters, with the same labels.
+
+        A whole weight is that many voters. If any weight is fractional, each ballot is one voter.
+        """
+        whole = bool(np.all(self._weights == np.floor(self._weights))) and self._weights.sum() < 2**53
+        voters = self._weights if whole else np.ones(len(self._weights))
+        sample = copy.copy(self)
+        sample.description = copy.deepcopy(self.description)
+        if voters.any():
+            drawn = np.random.default_rng(seed).multinomial(int(voters.sum()), voters / voters.sum())
+            sample._weigh(drawn * (1.0 if whole else self._weights))
+        return sample
+
+    def _weigh(self, weights: np.ndarray) -> None:
+        self._weights = weights
+        voters = np.where(weights == np.floor(weights), weights, 1)
+        self.description.comparisons, self.description.ties = map(int, voters @ self._pairs)
 
     def parts(self) -> Iterator[Batch | Part]:
         items = len(self._item_edges) - 1

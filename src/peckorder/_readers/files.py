@@ -1,29 +1,26 @@
-"""`read`: recognise each file's format, and join several files into one source."""
+"""`read`: check the options, and join several files into one source."""
 
+import numbers
 import os
-import re
-from collections.abc import Hashable, Iterator, Sequence
-from pathlib import Path
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
 from peckorder._errors import InputError
-from peckorder._readers.matrices import read_lolib, read_numpy
+from peckorder._readers.formats import FORMATS, TABLES, identify, load, open_table
+from peckorder._readers.frames import read_frame
 from peckorder._readers.opening import InputFile
-from peckorder._readers.preflib import read_preflib
-from peckorder._readers.tables.columnar import read_parquet
-from peckorder._readers.tables.delimited import read_delimited
+from peckorder._readers.options import Options
+from peckorder._readers.paths import expand
 from peckorder._readers.tables.layouts import Layout
-from peckorder._readers.tables.records import read_json_lines
-from peckorder._readers.tables.rows import Numbering, table_batches
-from peckorder._stream.source import Batch, Description, Source
-from peckorder._stream.spool import SpooledSource
-
-_TABLES = ("csv", "jsonl", "parquet")
-_FORMATS = (*_TABLES, "numpy", "lolib", "preflib")
+from peckorder._readers.tables.rows import RowReader, Rows
+from peckorder._readers.tabular import TabularSource
+from peckorder._readers.trec import Runs
+from peckorder._stream.source import Batch, Source
 
 
 def read(
-    *paths: str | os.PathLike[str],
+    *paths: Any,
     format: str | None = None,
     winner: str | None = None,
     loser: str | None = None,
@@ -31,104 +28,101 @@ def read(
     outcome: str | None = None,
     scores: tuple[str, str] | None = None,
     weight: str | None = None,
-    unranked: str = "ignore",
+    unranked: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
+    reverse: bool = False,
+    skip_bad_rows: bool = False,
+    depth: int | None = None,
 ) -> Source:
-    """Files as one replayable source; "-" is standard input.
+    """Files, folders and wildcards, or one data frame, as a replayable source; "-" is standard input.
 
     Format, compression and columns are recognised. Otherwise name `winner` and `loser`, or two `sides` with
     an `outcome` or two `scores`. Tables are parsed on the first pass and replayed from a temporary copy;
-    matrices and ballots are loaded at once.
+    matrices and ballots are loaded at once. `reverse` swaps winners and losers, `skip_bad_rows` counts bad
+    rows instead of refusing them, and `depth` keeps only the best documents of each query of a TREC run.
     """
     if not paths:
         raise InputError("give at least one file to read")
-    if format is not None and format not in _FORMATS:
-        raise InputError(f"unknown format {format!r}; choose from {', '.join(_FORMATS)}")
+    if format is not None and format not in FORMATS:
+        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
     if bool(winner) != bool(loser) or (winner and (sides or outcome or scores)) or (outcome and scores):
         raise InputError("name either --winner and --loser, or --sides with one of --outcome and --scores")
     if sides and not (outcome or scores):
         raise InputError("--sides needs --outcome or --scores to say who won")
+    if any(pair and (isinstance(pair, str) or len(pair) != 2) for pair in (sides, scores)):
+        raise InputError("sides and scores each name two columns")
+    if unranked not in (None, "ignore", "last"):
+        raise InputError(f"unranked must be 'ignore' or 'last', not {unranked!r}")
+    if depth is not None and not (isinstance(depth, numbers.Integral) and depth >= 1):
+        raise InputError(f"depth must be a whole number from 1 up, not {depth!r}")
     wanted = Layout((winner, loser) if winner and loser else sides or (), outcome, scores or (), weight)
-    files = [InputFile(os.fspath(path), encoding) for path in paths]
-    inputs = [(file, format or _recognise(file)) for file in files]
+    options = Options(wanted, unranked, reverse, skip_bad_rows, depth)
+    if len(paths) == 1 and hasattr(paths[0], "__arrow_c_stream__"):
+        return read_frame(paths[0], format, options)
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError("read takes paths, or one data frame. Give other objects straight to rank.")
+    return _joined(
+        [identify(InputFile(path, encoding), format, sheet, wanted) for path in expand(paths)], options
+    )
+
+
+def _joined(inputs: Sequence[tuple[InputFile, str]], options: Options) -> Source:
+    runs = [file for file, kind in inputs if kind == "trec"]
     for file, kind in inputs:
-        if wanted.columns and kind not in _TABLES:
+        if options.wanted.columns and kind not in TABLES:
             raise InputError(f"{file.name}: a {kind} file has no columns to name")
-    if len(inputs) == 1 and inputs[0][1] not in _TABLES:
-        return _load(*inputs[0], unranked)
-    return _Files(inputs, wanted, unranked)
+        if kind != "trec" and (runs or options.depth):
+            remedy = "Give only the runs." if runs else "Leave out --depth."
+            raise InputError(f"{file.name}: is not a TREC run. {remedy}")
+    if runs:
+        return Runs(runs, options)
+    if len(inputs) == 1 and inputs[0][1] not in TABLES:
+        return load(*inputs[0], options)
+    return _Files(inputs, options)
 
 
-def _recognise(file: InputFile) -> str:
-    with file.binary() as stream:
-        start = stream.read(6)
-    if start.startswith(b"PAR1"):
-        return "parquet"
-    if start.startswith(b"PK\x03\x04") and ".xlsx" in Path(file.name).suffixes:
-        raise InputError(f"{file.name}: workbooks are not read. Save the sheet as CSV.")
-    if start.startswith((b"\x93NUMPY", b"PK\x03\x04")):
-        return "numpy"
-    with file.text() as text:
-        head = text.read(1 << 16).lstrip()
-    if head.startswith("#") and "# ALTERNATIVE NAME" in head:
-        return "preflib"
-    if re.match(r"\{|\[\s*\{", head):
-        return "jsonl"
-    return "lolib" if head.partition("\n")[0].strip().isdecimal() else "csv"
+class _Files(TabularSource):
+    def __init__(self, inputs: Sequence[tuple[InputFile, str]], options: Options) -> None:
+        super().__init__(options)
+        self._inputs = inputs
 
-
-def _load(file: InputFile, kind: str, unranked: str) -> Source:
-    if kind == "numpy":
-        with file.binary() as stream:
-            return read_numpy(stream.read(), file.name)
-    with file.text() as text:
-        content = text.read()
-    return read_lolib(content, file.name) if kind == "lolib" else read_preflib(content, file.name, unranked)
-
-
-class _Files(SpooledSource):
-    def __init__(self, inputs: Sequence[tuple[InputFile, str]], wanted: Layout, unranked: str) -> None:
-        self._inputs, self._wanted, self._unranked = inputs, wanted, unranked
-        self.description = Description("unread")
-
-    def parsed_labels(self) -> Sequence[Hashable]:
-        return list(self._numbering.ids)
-
-    def parse(self) -> Iterator[Batch]:
-        self._numbering, self.description = Numbering(), Description("")
-        self._layouts: dict[str, None] = {}
-        self._summed_comparisons = rows = 0
+    def rows(self, reader: RowReader, wanted: Layout) -> Iterator[Rows]:
+        # Rows are counted later, unless some stand for many comparisons, as totals of ballots do.
+        counting = any(kind not in TABLES for _, kind in self._inputs)
+        comparisons = 0
         for file, kind in self._inputs:
-            for batch in self._table(file, kind) if kind in _TABLES else self._loaded(file, kind):
-                rows += int((batch.winners != batch.losers).sum())
-                yield batch
-        self.description.warnings += self._numbering.case_warnings()
-        self.description.layout = "; ".join(self._layouts)
-        self.description.comparisons = rows + self._summed_comparisons
+            if kind not in TABLES:
+                if wanted.group:
+                    raise InputError(f"{file.name}: has no column to group by. Leave out --group-by.")
+                comparisons += yield from self._loaded(file, kind, reader)
+                continue
+            with open_table(file, kind, wanted, reader) as table:
+                for rows in reader.rows(table):
+                    comparisons += _count(rows.decided()) if counting else 0
+                    yield rows
+        if counting:
+            reader.description.comparisons = comparisons
 
-    def _table(self, file: InputFile, kind: str) -> Iterator[Batch]:
-        stream: Any
-        with file.binary() if kind == "parquet" else file.text() as stream:
-            if kind == "csv":
-                table = read_delimited(stream, file.name, self._wanted, self.description.notes)
-            else:
-                table = (read_parquet if kind == "parquet" else read_json_lines)(
-                    stream, file.name, self._wanted
-                )
-            self._layouts[str(table.layout)] = None
-            yield from table_batches(table, self._numbering, self.description)
-
-    def _loaded(self, file: InputFile, kind: str) -> Iterator[Batch]:
-        source = _load(file, kind, self._unranked)
-        told = source.description
-        ids = self._numbering.numbers(map(str, source.labels or ()))
-        self._layouts[told.layout] = None
-        self.description.ties += told.ties
-        self.description.notes += [f"{file.name}: {note}" for note in told.notes]
-        rows = 0
+    def _loaded(self, file: InputFile, kind: str, reader: RowReader) -> Generator[Rows, None, int]:
+        """Yields the rows, and returns the number of comparisons that they stand for."""
+        source = load(file, kind, self._options)
+        if source.labels is None:
+            deque(source.parts(), maxlen=0)  # the labels are known after a pass
+        ids = reader.items.numbers(map(str, source.labels or ()))
+        comparisons = 0
         for part in source.parts():
-            winners, losers, weights = part if isinstance(part, Batch) else part()
-            rows += len(winners)
-            yield Batch(ids[winners], ids[losers], weights)
-        if told.comparisons is not None:  # a row of ballot totals stands for many comparisons
-            self._summed_comparisons += told.comparisons - rows
+            batch = part if isinstance(part, Batch) else part()
+            comparisons += _count(batch)
+            yield Rows(ids[batch.winners], ids[batch.losers], batch.weights, None, None)
+        told, joint = source.description, reader.description
+        reader.add_layout(told.layout)
+        joint.ties += told.ties
+        joint.skipped_rows += told.skipped_rows
+        joint.notes += [note if note.startswith(file.name) else f"{file.name}: {note}" for note in told.notes]
+        joint.warnings += told.warnings
+        return comparisons if told.comparisons is None else told.comparisons
+
+
+def _count(batch: Batch) -> int:
+    return int((batch.winners != batch.losers).sum())

@@ -1,27 +1,46 @@
 """Square matrices whose entry (i, j) is the weight of i's wins over j: arrays, NumPy files and LOLIB."""
 
 import io
+import math
+import tokenize
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
+from typing import IO
 
 import numpy as np
+from numpy.lib import format as npy
 
 from peckorder._errors import InputError
 from peckorder._jit import kernel
+from peckorder._readers import limits
 from peckorder._stream.source import BATCH_ROWS, Batch, Description, Part, Source
+
+_MOST_DEFLATION = 1032
+_NUMPY_DAMAGE = (
+    *(ValueError, TypeError, SyntaxError, tokenize.TokenError, OSError, EOFError, MemoryError),
+    *(RuntimeError, zipfile.BadZipFile, zlib.error),
+)
 
 
 class MatrixSource(Source):
-    def __init__(self, matrix: np.ndarray, name: str = "the matrix", layout: str = "matrix") -> None:
+    def __init__(
+        self,
+        matrix: np.ndarray,
+        name: str = "the matrix",
+        layout: str = "matrix",
+        labels: Sequence[Hashable] | None = None,
+        reverse: bool = False,
+    ) -> None:
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
             raise InputError(
                 f"{name}: expected a square matrix of numbers, not {matrix.dtype} of shape {matrix.shape}"
             )
-        self._matrix, self._name = matrix, name
-        self.labels = range(len(matrix))
-        self.description = Description(layout, notes=["entry (i, j) is the wins of i over j"])
+        self._matrix, self._name, self._reverse = matrix.T if reverse else matrix, name, reverse
+        self.labels = range(len(matrix)) if labels is None else labels
+        meaning = "j over i" if reverse else "i over j"
+        self.description = Description(layout, notes=[f"entry (i, j) is the wins of {meaning}"])
 
     def parts(self) -> Iterator[Batch | Part]:
         step = max(1, BATCH_ROWS // max(1, len(self._matrix)))
@@ -33,8 +52,10 @@ class MatrixSource(Source):
         bad = ~np.isfinite(block) | (block < 0)
         if bad.any():
             row, column = np.argwhere(bad)[0]
+            labels = self.labels or ()
+            entry = (labels[first + row], labels[column])[:: -1 if self._reverse else 1]
             raise InputError(
-                f"{self._name}: entry ({first + row}, {column}) is {block[row, column]}. "
+                f"{self._name}: entry {entry} is {block[row, column]}. "
                 "Weights must be finite and not negative; write 0 where there is no win."
             )
         return batch_of_block(block, first)
@@ -59,20 +80,46 @@ def _list_entries(
             k += int(block[i, j] != 0)
 
 
-def read_numpy(data: bytes, name: str) -> Source:
+def read_numpy(stream: IO[bytes], name: str, reverse: bool) -> Source:
     try:
-        loaded = np.load(io.BytesIO(data), allow_pickle=False)
-        arrays = [loaded] if isinstance(loaded, np.ndarray) else [loaded[key] for key in loaded.files]
-    except (ValueError, OSError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
+        zipped = stream.read(2) == b"PK"
+        if not zipped:
+            size = stream.seek(0, io.SEEK_END)
+            return MatrixSource(_read_array(stream, size, name), name, reverse=reverse)
+        with zipfile.ZipFile(stream) as archive:
+            members = archive.infolist()
+            if len(members) != 1:
+                raise InputError(
+                    f"{name}: holds {len(members)} arrays. Save the matrix in a file of its own."
+                )
+            size = min(members[0].file_size, _MOST_DEFLATION * stream.seek(0, io.SEEK_END))
+            with archive.open(members[0]) as member:
+                return MatrixSource(_read_array(member, size, name), name, reverse=reverse)
+    except InputError:
+        raise
+    except _NUMPY_DAMAGE as error:
         raise InputError(f"{name}: not a readable NumPy file ({error}). Save it again.") from error
-    if len(arrays) != 1:
-        raise InputError(f"{name}: holds {len(arrays)} arrays. Save the matrix in a file of its own.")
-    return MatrixSource(np.asarray(arrays[0]), name)
 
 
-def read_lolib(text: str, name: str) -> Source:
+def _read_array(stream: IO[bytes], size: int, name: str) -> np.ndarray:
+    """NumPy allocates what the header declares, so that is first compared with the bytes that there are."""
+    stream.seek(0)
+    major, _ = npy.read_magic(stream)
+    shape, _, dtype = (npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0)(stream)
+    if dtype.hasobject:
+        raise InputError(f"{name}: holds pickled objects, which are never loaded. Save an array of numbers.")
+    limits.check_size(name, max(shape, default=0), limits.MOST_MATRIX_ITEMS, "rows or columns")
+    if math.prod(shape) * dtype.itemsize > size - stream.tell():
+        raise InputError(
+            f"{name}: the header promises shape {shape}, but less follows. Check that it is whole."
+        )
+    stream.seek(0)
+    return npy.read_array(stream, allow_pickle=False)
+
+
+def read_lolib(text: str, name: str, reverse: bool) -> Source:
     try:
-        numbers = np.array(text.split()).astype(np.float64)
+        numbers = np.array(text.split(), np.float64)
         items = int(numbers[0])
     except (ValueError, IndexError, OverflowError) as error:
         raise InputError(f"{name}: a LOLIB file holds a size and then numbers only ({error})") from error
@@ -81,4 +128,4 @@ def read_lolib(text: str, name: str) -> Source:
             f"{name}: line 1 promises {items} by {items} entries, but {len(numbers) - 1:,} follow. "
             "Check that the file is whole."
         )
-    return MatrixSource(numbers[1:].reshape(items, items), name, "LOLIB matrix")
+    return MatrixSource(numbers[1:].reshape(items, items), name, "LOLIB matrix", reverse=reverse)

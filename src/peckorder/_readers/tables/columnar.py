@@ -1,5 +1,6 @@
-"""Parquet files and Arrow tables."""
+"""Parquet files, Arrow files and streams (Feather), and Arrow tables."""
 
+import contextlib
 from collections.abc import Iterable, Iterator
 from typing import IO
 
@@ -7,31 +8,49 @@ import pyarrow as pa
 
 from peckorder._errors import InputError
 from peckorder._readers.tables.layouts import Layout, find_layout
-from peckorder._readers.tables.rows import Table
+from peckorder._readers.tables.rows import Table, without_dictionaries
 from peckorder._stream.source import BATCH_ROWS
 
 
 def read_parquet(stream: IO[bytes], name: str, wanted: Layout) -> Table:
     from pyarrow.parquet import ParquetFile
 
-    try:
+    with _damage(name, "Parquet"):
         file = ParquetFile(stream)
-    except pa.ArrowException as error:
-        raise InputError(f"{name}: not a whole Parquet file ({error})") from error
-    layout = find_layout(file.schema_arrow.names, wanted, name)
-    return Table(name, layout, _decoded(file.iter_batches(BATCH_ROWS, columns=layout.columns), name))
+        layout = find_layout(file.schema_arrow.names, wanted, name)
+        chunks = file.iter_batches(BATCH_ROWS, columns=layout.columns)
+    return Table(name, layout, _checked(chunks, layout, name, "Parquet"))
 
 
-def read_arrow(table: pa.Table, name: str) -> Table:
-    layout = find_layout(table.column_names, Layout(), name)
-    return Table(name, layout, _decoded(table.select(layout.columns).to_batches(BATCH_ROWS), name))
+def read_arrow_file(stream: IO[bytes], name: str, wanted: Layout) -> Table:
+    indexed = stream.read(6) == b"ARROW1"
+    stream.seek(0)
+    with _damage(name, "Arrow"):
+        file = pa.ipc.open_file(stream) if indexed else pa.ipc.open_stream(stream)
+        layout = find_layout(file.schema.names, wanted, name)
+    chunks = map(file.get_batch, range(file.num_record_batches)) if indexed else file
+    return Table(name, layout, _checked(chunks, layout, name, "Arrow"))
 
 
-def _decoded(chunks: Iterable[pa.RecordBatch], name: str) -> Iterator[pa.RecordBatch]:
-    """Without stored dictionaries, whose unused entries would become items."""
+def read_arrow(table: pa.Table, name: str, wanted: Layout) -> Table:
+    layout = find_layout(table.column_names, wanted, name)
+    return Table(name, layout, _checked(table.to_batches(), layout, name, "Arrow"))
+
+
+def _checked(
+    chunks: Iterable[pa.RecordBatch], layout: Layout, name: str, kind: str
+) -> Iterator[pa.RecordBatch]:
+    with _damage(name, kind):
+        for whole in chunks:
+            chunk = whole.select(layout.columns)
+            chunk.validate(full=True)  # PyArrow trusts the offsets that a file gives it
+            for start in range(0, chunk.num_rows, BATCH_ROWS):
+                yield without_dictionaries(chunk.slice(start, BATCH_ROWS))
+
+
+@contextlib.contextmanager
+def _damage(name: str, kind: str) -> Iterator[None]:
     try:
-        for chunk in chunks:
-            columns = [c.dictionary_decode() if pa.types.is_dictionary(c.type) else c for c in chunk.columns]
-            yield pa.record_batch(columns, chunk.schema.names)
-    except pa.ArrowException as error:
-        raise InputError(f"{name}: is damaged ({error}). Save it again.") from error
+        yield
+    except (pa.ArrowException, OSError, UnicodeError, KeyError, MemoryError) as error:
+        raise InputError(f"{name}: not a whole {kind} file ({error}). Save it again.") from error

@@ -1,6 +1,5 @@
 """Delimited text: the separator and header are found from the first lines, and PyArrow parses the rest."""
 
-import csv
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -8,105 +7,122 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import TextIO
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from peckorder._errors import InputError
-from peckorder._readers.tables.layouts import Layout, find_layout, is_header
-from peckorder._readers.tables.rows import Table
+from peckorder._readers import limits
+from peckorder._readers.tables.heading import (
+    MOST_TITLE_LINES,
+    SEPARATORS,
+    Heading,
+    assume_no_header,
+    cells_of,
+    filled_lines,
+    find_header,
+    single_spaced,
+)
+from peckorder._readers.tables.layouts import Layout, find_layout
+from peckorder._readers.tables.rows import RowReader, Table
 
 _BLOCK_CHARACTERS = 1 << 21
 _BLOCKS_AHEAD = 2
-_MOST_ROW_CHARACTERS = 1 << 26
-_MOST_TITLE_LINES = 20
-_SEPARATORS = "\t,;| "
-_BLANKS = re.compile(r"[ \t]+")
 
 _Parsed = tuple[pa.Table | pa.ArrowInvalid, list[arrow_csv.InvalidRow]]
 
 
-def read_delimited(text: TextIO, name: str, wanted: Layout, notes: list[str]) -> Table:
-    lines = [text.readline(_MOST_ROW_CHARACTERS) for _ in range(_MOST_TITLE_LINES)]
-    filled = [(at, line) for at, line in enumerate(lines) if line.strip() and not line.startswith("sep=")]
+def read_delimited(text: TextIO, name: str, wanted: Layout, reader: RowReader) -> Table:
+    lines = [text.readline(limits.MOST_LINE_CHARACTERS) for _ in range(MOST_TITLE_LINES)]
+    if max(map(len, lines)) >= limits.MOST_LINE_CHARACTERS:
+        raise InputError(f"{name}: a row is longer than 64 MB. Check the file's line ends.")
+    filled = filled_lines(lines)
     if not filled:
         raise InputError(f"{name}: is empty or starts with blank lines. Give a header or rows.")
-    if "\0" in filled[0][1]:
-        raise InputError(f"{name}: is binary, or UTF-16 with no byte-order mark. Try --encoding utf-16-le.")
-    headers = ((at, s) for at, line in filled for s in _SEPARATORS if is_header(_cells(line, s), wanted))
-    header, separator = next(headers, (None, ""))
-    if header is None:
-        start = next((at for at, line in filled if not line.startswith("#")), filled[0][0])
-        separator = next((s for s in _SEPARATORS if len(_cells(lines[start], s)) > 1), ",")
-        cells = _cells(lines[start], separator)
-        names = [str(number) for number in range(1, len(cells) + 1)]
-        by_position = all(map(str.isdecimal, wanted.columns)) and (wanted.sides or len(cells) in (2, 3))
-        if not by_position:
-            raise InputError(
-                f"{name}: cannot tell who won from the first row, {lines[start].strip()[:200]!r}. Name the "
-                "columns with --winner and --loser, or with --sides and --outcome or --scores."
-            )
-        layout = find_layout(names, wanted, name, headed=False)
-        notes.append(f"{name}: no header was recognised, so the first row is a comparison")
-    else:
-        start, names = header + 1, _cells(lines[header], separator)
-        layout = find_layout(names, wanted, name)
-    if any(at < (start if header is None else header) for at, _ in filled):
-        notes.append(f"{name}: the lines above the table were taken as its title")
-    chunks = _chunks(text, "".join(lines[start:]), name, separator, names, layout, start + 1)
-    return Table(name, layout, chunks, start + 1, decimal_comma=separator == ";")
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    try:
-        return next(csv.reader([_single_spaced(line) if separator == " " else line], delimiter=separator), [])
-    except csv.Error:
-        return []
-
-
-def _single_spaced(text: str) -> str:
-    if not any(extra in text for extra in ("  ", "\t", " \n", "\n ")) and text.strip(" ") == text:
-        return text
-    # Odd pieces lie inside quotes, and stay as they are.
-    pieces = text.split('"')
-    pieces[::2] = [_BLANKS.sub(" ", piece).replace(" \n", "\n").replace("\n ", "\n") for piece in pieces[::2]]
-    return '"'.join(pieces).strip(" ")
+    if "\0" in filled[0][1].rstrip("\0\n"):
+        raise InputError(
+            f"{name}: is binary, and of no known format. Save it as CSV, or name its --encoding."
+        )
+    heading = find_header(lines, wanted) or assume_no_header(lines, wanted, name)
+    limits.check_size(name, len(heading.names), limits.MOST_COLUMNS, "columns")
+    layout = find_layout(heading.names, wanted, name, headed=heading.headed)
+    told = reader.description
+    if not heading.headed:
+        told.notes.append(f"{name}: no header was recognised, so the first row is a comparison")
+    if heading.titles:
+        shaped_like_rows = any(
+            not title.startswith("#")
+            and sum(map(bool, cells_of(title, heading.separator))) == len(heading.names)
+            for title in heading.titles
+        )
+        message = f"{name}: the lines above the table were taken as its title"
+        (told.warnings if shaped_like_rows else told.notes).append(message)
+    return Table(
+        name,
+        layout,
+        _chunks(text, "".join(lines[heading.start :]), name, heading, layout, reader),
+        heading.start + 1,
+        decimal_comma=heading.separator == ";",
+        header_line=heading.headed,
+        doubtful_start=not heading.headed and not wanted.sides,
+    )
 
 
 def _blocks(text: TextIO, block: str, separator: str, name: str) -> Iterator[str]:
-    """Runs of whole rows. A block is extended while it ends inside a quoted cell."""
+    """Runs of whole rows, tidied for PyArrow. A block is extended while it ends inside a quoted cell."""
     # A quote opens a cell only at the cell's start; elsewhere it is an ordinary character.
+    start = rf"(?<![^\n{re.escape(separator)}])"
     quoted = re.compile(rf'"(?<![^\n{re.escape(separator)}]")[^"]*+(?:""[^"]*+)*+(")?')
-    while more := text.read(_BLOCK_CHARACTERS) + text.readline(_MOST_ROW_CHARACTERS):
+    padded = re.compile(rf'{start} *+("[^"]*+(?:""[^"]*+)*+")')
+    while True:
+        more = text.read(_BLOCK_CHARACTERS) + text.readline(limits.MOST_LINE_CHARACTERS)
         block += more
-        if len(block) > _MOST_ROW_CHARACTERS:
+        if len(block) > limits.MOST_LINE_CHARACTERS:
             raise InputError(f"{name}: a row is longer than 64 MB. Look for a quote that is never closed.")
+        if '"' in block and separator != " " and f'{separator} "' in block:  # typed as `"a", "b"`
+            block = padded.sub(r"\1", block)
         if '"' not in block or "" not in quoted.findall(block):
-            yield block
+            yield single_spaced(block) if separator == " " else block
             block = ""
-    if "" in quoted.findall(block):
-        raise InputError(f"{name}: a quote is never closed. Check that the file is whole.")
-    yield block
+        elif not more:
+            opened = next(found for found in quoted.finditer(block) if not found[1])[0]
+            raise InputError(f"{name}: the quote at {opened[:40]!r} is never closed. Close it, or double it.")
+        if not more:
+            return
 
 
 def _chunks(
-    text: TextIO, head: str, name: str, separator: str, names: list[str], layout: Layout, row: int
+    text: TextIO, head: str, name: str, heading: Heading, layout: Layout, reader: RowReader
 ) -> Iterator[pa.RecordBatch]:
-    blocks = (
-        (_single_spaced(block) if separator == " " else block).encode()
-        for block in _blocks(text, head, separator, name)
-    )
-    parse = partial(_parse, separator=separator, names=names, columns=layout.columns)
-    for table, ragged in _map_ahead(parse, filter(None, blocks)):
+    blocks = (block.encode() for block in _blocks(text, head, heading.separator, name) if block)
+    parse = partial(_parse, heading=heading, columns=layout.columns, skipping=reader.bad.skipping)
+    row = heading.start + 1
+    for table, ragged in _map_ahead(parse, blocks):
+        for found in ragged:
+            if not _is_filler(found.text):
+                reader.bad.reject(
+                    f"{name}, row {row + found.number - 1}: {found.actual_columns} cells where "
+                    f"{len(heading.names)} were expected: {found.text[:80]!r}",
+                    "Complete or remove the row, or quote names that hold the separator.",
+                )
         if isinstance(table, pa.ArrowInvalid):
-            if not ragged:
-                raise InputError(f"{name}, after row {row - 1}: {table}") from table
-            raise InputError(
-                f"{name}, row {row + ragged[-1].number - 1}: {ragged[-1].actual_columns} cells where "
-                f"{len(names)} were expected: {ragged[-1].text[:80]!r}. Complete or remove the row, "
-                "or quote names that hold the separator."
-            ) from table
-        row += table.num_rows + len(ragged)
+            raise InputError(f"{name}, after row {row - 1}: {table}") from table
+        if ragged:
+            table = _with_empty_rows(table, [found.number - 1 for found in ragged])
+        row += table.num_rows
         yield from table.to_batches()
+
+
+def _is_filler(line: str) -> bool:
+    """Separators alone, a comment, or the end-of-file mark of DOS."""
+    return not line.strip(SEPARATORS + "\x1a\u00a0") or line.startswith("# ")
+
+
+def _with_empty_rows(table: pa.Table, places: list[int]) -> pa.Table:
+    empty = np.zeros(table.num_rows + len(places), bool)
+    empty[places] = True
+    plain = table.cast(pa.schema(dict.fromkeys(table.column_names, pa.string())))
+    return plain.take(pa.array(np.cumsum(~empty) - 1, mask=empty))
 
 
 def _map_ahead(parse: Callable[[bytes], _Parsed], blocks: Iterator[bytes]) -> Iterator[_Parsed]:
@@ -120,21 +136,24 @@ def _map_ahead(parse: Callable[[bytes], _Parsed], blocks: Iterator[bytes]) -> It
         yield from (future.result() for future in pending)
 
 
-def _parse(data: bytes, separator: str, names: list[str], columns: list[str]) -> _Parsed:
+def _parse(data: bytes, heading: Heading, columns: list[str], skipping: bool) -> _Parsed:
     """A failure is returned, not raised, because only the caller knows the block's first row."""
     ragged = []
 
     def on_ragged(found: arrow_csv.InvalidRow) -> str:
         ragged.append(found)
-        return "skip" if found.text.isspace() else "error"
+        return "skip" if skipping or _is_filler(found.text) else "error"
 
     # Empty lines are kept, as rows of empty cells, so that row numbers match the file's.
     parse = arrow_csv.ParseOptions(
-        delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=on_ragged
+        delimiter=heading.separator,
+        newlines_in_values=True,
+        ignore_empty_lines=False,
+        invalid_row_handler=on_ragged,
     )
     types = dict.fromkeys(columns, pa.dictionary(pa.int32(), pa.string()))
     convert = arrow_csv.ConvertOptions(column_types=types, include_columns=columns, check_utf8=False)
-    options = arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names)
+    options = arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=heading.names)
     try:
         return arrow_csv.read_csv(pa.py_buffer(data), options, parse, convert), ragged
     except pa.ArrowInvalid as error:

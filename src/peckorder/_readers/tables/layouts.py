@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from peckorder._errors import InputError
+from peckorder._readers.names import clean_text
 
 _DIRECTED = [
     ("winner", "loser"),
@@ -13,6 +14,8 @@ _DIRECTED = [
     ("chosen", "rejected"),
     ("source", "target"),
 ]
+# Tried last: beside two sides and an outcome, `from` and `to` are more likely dates than items.
+_LOOSELY_DIRECTED = [("winning_team", "losing_team"), ("better", "worse"), ("from", "to"), ("src", "dst")]
 _SIDES = [
     ("left", "right"),
     ("model_a", "model_b"),
@@ -35,7 +38,9 @@ _SCORES = [
 ]
 _OUTCOMES = ("winner", "label", "outcome", "result")
 _WEIGHTS = ("weight", "count")
-_PAIRED = {name for pair in _DIRECTED + _SIDES + _SCORES for name in pair}
+# Columns that suggest several unrelated contests in one table.
+_GROUPS = ("dataset", "group", "query", "query_id", "qid")
+_PAIRED = {name for pair in _DIRECTED + _LOOSELY_DIRECTED + _SIDES + _SCORES for name in pair}
 
 
 @dataclass(frozen=True)
@@ -46,24 +51,28 @@ class Layout:
     outcome: str | None = None
     scores: tuple[str, ...] = ()
     weight: str | None = None
+    group: str | None = None
+    # A column that is not read, but may be one to group by.
+    possible_group: str | None = None
 
     @property
     def columns(self) -> list[str]:
-        return [name for name in (*self.sides, self.outcome, *self.scores, self.weight) if name is not None]
+        roles = (*self.sides, self.outcome, *self.scores, self.weight, self.group)
+        return [name for name in roles if name is not None]
 
-    def __str__(self) -> str:
+    def described(self, reverse: bool = False) -> str:
         first, second = self.sides
         if self.outcome:
             text = f"'{first}' against '{second}', outcome in '{self.outcome}'"
         elif self.scores:
             text = f"'{first}' against '{second}', scores '{self.scores[0]}' and '{self.scores[1]}'"
         else:
-            text = f"winner '{first}', loser '{second}'"
-        return text + (f", weight '{self.weight}'" if self.weight else "")
+            text = f"winner '{second}', loser '{first}'" if reverse else f"winner '{first}', loser '{second}'"
+        return text + (f", weight '{self.weight}'" if self.weight else "") + ", reversed" * reverse
 
 
 def plain(name: str) -> str:
-    return re.sub(r"[\s-]+", "_", name.strip().casefold())
+    return re.sub(r"[\s-]+", "_", clean_text(name).casefold())
 
 
 def is_header(cells: Sequence[str], wanted: Layout) -> bool:
@@ -82,7 +91,7 @@ def find_layout(names: Sequence[str], wanted: Layout, source: str, *, headed: bo
 
     def column(name: str) -> str:
         if keys.count(plain(name)) != 1:
-            raise InputError(f"{source}: expected exactly one column {name!r} among {', '.join(names)}")
+            raise InputError(f"{source}: expected exactly one column {name!r} among {_listed(names)}")
         return names[keys.index(plain(name))]
 
     def first_present(choices: Sequence[tuple[str, ...]]) -> tuple[str, ...]:
@@ -91,7 +100,7 @@ def find_layout(names: Sequence[str], wanted: Layout, source: str, *, headed: bo
     sides, outcome, scores, weight = wanted.sides, wanted.outcome, wanted.scores, wanted.weight
     if not sides and not headed and len(names) in (2, 3):
         sides, weight = tuple(names[:2]), weight or (names[2] if len(names) == 3 else None)
-    sides = sides or first_present(_DIRECTED)
+    sides = sides or first_present(_DIRECTED if first_present(_SIDES) else _DIRECTED + _LOOSELY_DIRECTED)
     if not sides:
         sides = first_present(_SIDES)
         if not (outcome or scores):
@@ -99,7 +108,7 @@ def find_layout(names: Sequence[str], wanted: Layout, source: str, *, headed: bo
             scores = () if outcome else first_present(_SCORES)
         if not sides or not (outcome or scores):
             raise InputError(
-                f"{source}: cannot tell who won from the columns {', '.join(names)}. "
+                f"{source}: cannot tell who won from the columns {_listed(names)}. "
                 "Name them with --winner and --loser, or with --sides and --outcome or --scores."
             )
     weights = [weight] if weight else [name for name in _WEIGHTS if name in keys]
@@ -110,7 +119,13 @@ def find_layout(names: Sequence[str], wanted: Layout, source: str, *, headed: bo
         column(outcome) if outcome else None,
         tuple(map(column, scores)),
         column(weights[0]) if weights else None,
+        column(wanted.group) if wanted.group else None,
+        None if wanted.group else next((names[keys.index(key)] for key in _GROUPS if key in keys), None),
     )
     if len(set(layout.columns)) < len(layout.columns):
-        raise InputError(f"{source}: one column is given two roles ({layout}). Name different columns.")
+        raise InputError(f"{source}: one column is given two roles ({layout.described()}). Name others.")
     return layout
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(name[:60] for name in names[:30]) + ", ..." * (len(names) > 30)

@@ -2,66 +2,116 @@
 
 import itertools
 import json
+import re
 from collections.abc import Iterator
 from typing import Any, TextIO
 
 import pyarrow as pa
 
 from peckorder._errors import InputError
-from peckorder._readers.tables.layouts import Layout, find_layout
-from peckorder._readers.tables.rows import Table
+from peckorder._readers.opening import lines_of, read_rest
+from peckorder._readers.options import BadRows
+from peckorder._readers.tables.layouts import Layout, find_layout, plain
+from peckorder._readers.tables.rows import RowReader, Table
 
 _CHUNK_ROWS = 1 << 15
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
+# Blank lines, comments, and the fences round text copied from a chat or a README.
+_FILLER = re.compile(r"\s*(#|//|```|~~~|\x1a|$)")
+_OPENING = re.compile(r'\s*(\{\s*("|\}|$)|\[\s*([\[{\]"]|$))')
+_ARRAY = re.compile(r"\s*\[\s*([\[{\]]|$)")
+
+# A row's number and content: None where the row is passed over.
+_Records = Iterator[tuple[int, Any]]
 
 
-def read_json_lines(text: TextIO, name: str, wanted: Layout) -> Table:
-    records = _records(text, name)
-    first = next(records, None)
-    if first is None:
-        raise InputError(f"{name}: is empty. Give one JSON object a line.")
-    layout = find_layout(list(first[1]), wanted, name)
-    return Table(name, layout, _chunks(itertools.chain([first], records), name, layout))
+def looks_like_json(lines: list[str]) -> bool:
+    return bool(_OPENING.match(next(itertools.filterfalse(_FILLER.match, lines), "")))
 
 
-def _records(text: TextIO, name: str) -> Iterator[tuple[int, dict[str, Any]]]:
-    lines = itertools.filterfalse(str.isspace, text)
-    for row, line in enumerate(lines, 1):
-        if row == 1 and line.lstrip().startswith("["):
-            yield from _array(line + text.read(), name)
-            return
-        try:
-            record = _DECODER.decode(line)
-        except (ValueError, RecursionError):
-            record = None
-        if not isinstance(record, dict):
-            raise InputError(f"{name}, row {row}: not a JSON object. Write one whole object on each line.")
-        yield row, record
+def read_json_lines(text: TextIO, name: str, wanted: Layout, reader: RowReader) -> Table:
+    records = _records(text, name, reader.bad)
+    for row, first in records:
+        if first is not None:
+            layout = find_layout(list(_keyed(first)), wanted, name, headed=isinstance(first, dict))
+            chunks = _chunks(itertools.chain([(row, first)], records), name, layout, reader.bad)
+            return Table(name, layout, chunks, row)
+        reader.description.skipped_rows += 1
+    raise InputError(f"{name}: is empty. Give one JSON object a line.")
 
 
-def _array(document: str, name: str) -> Iterator[tuple[int, dict[str, Any]]]:
+def _keyed(record: dict[str, Any] | list[Any]) -> dict[str, Any]:
+    return record if isinstance(record, dict) else {str(k): cell for k, cell in enumerate(record, 1)}
+
+
+def _records(text: TextIO, name: str, bad: BadRows) -> _Records:
+    started = False
+    for row, line in enumerate(lines_of(text, name), 1):
+        if not line.startswith("{") and _FILLER.match(line):
+            yield row, None
+        elif not started and _ARRAY.match(line):
+            yield from _array(line + read_rest(text, name), name, bad)
+        else:
+            started = True
+            try:
+                record = _DECODER.decode(line)
+            except (ValueError, RecursionError) as error:
+                reason = getattr(error, "msg", "nested too deeply")
+                bad.reject(
+                    f"{name}, row {row}: not a JSON object ({reason})",
+                    "Write one whole object on each line, or an array of them.",
+                )
+                yield row, None
+            else:
+                yield row, _checked(record, name, row, bad)
+
+
+def _array(document: str, name: str, bad: BadRows) -> _Records:
     try:
-        records = _DECODER.decode(document)
+        records, end = _DECODER.raw_decode(document := document.lstrip())
+        if not all(map(_FILLER.match, document[end:].split("\n"))):
+            raise ValueError("more text follows its end")
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name}: not a JSON array ({error}). Check that the file is whole.") from error
-    for row, record in enumerate(records, 1):
-        if not isinstance(record, dict):
-            raise InputError(f"{name}, row {row}: not a JSON object. Give an array of objects.")
-        yield row, record
+        reason = "nested too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(f"{name}: not a JSON array ({reason}). Check that the file is whole.") from error
+    return ((row, _checked(record, name, row, bad)) for row, record in enumerate(records, 1))
 
 
-def _chunks(
-    records: Iterator[tuple[int, dict[str, Any]]], name: str, layout: Layout
-) -> Iterator[pa.RecordBatch]:
+def _checked(record: Any, name: str, row: int, bad: BadRows) -> Any:
+    if isinstance(record, dict | list):
+        return record
+    bad.reject(f"{name}, row {row}: not a JSON object", "Give an object for each comparison.")
+    return None
+
+
+def _chunks(records: _Records, name: str, layout: Layout, bad: BadRows) -> Iterator[pa.RecordBatch]:
     keys = layout.columns
+    empty = [""] * len(keys)
+    weight_keys = set() if layout.weight else {"weight", "count", "Weight", "Count"}
+    if layout.sides == ("1", "2") and len(keys) == 2:
+        weight_keys.add("3")
 
-    def cells(row: int, record: dict[str, Any]) -> list[str]:
-        if not layout.weight and ("weight" in record or "count" in record):
+    def cells(row: int, record: Any) -> list[str]:
+        if record is None:
+            return empty
+        record = _keyed(record)
+        if not weight_keys.isdisjoint(record):
             raise InputError(f"{name}, row {row}: has a weight, but row 1 has none. Give every row one.")
-        for key in keys:
-            if not isinstance(record.get(key), str):
-                raise InputError(f"{name}, row {row}: '{key}' is missing, or neither text nor a number")
-        return [record[key] for key in keys]
+        found = [record.get(key) for key in keys]
+        for k, cell in enumerate(found):
+            if cell is None:
+                found[k] = cell = {plain(key): value for key, value in record.items()}.get(plain(keys[k]))
+            if not isinstance(cell, str):
+                bad.reject(
+                    f"{name}, row {row}: '{keys[k]}' is missing, or neither text nor a number",
+                    "Complete or remove the row.",
+                )
+                return empty
+        return found
 
     while rows := [cells(*record) for record in itertools.islice(records, _CHUNK_ROWS)]:
-        yield pa.record_batch([pa.array(column, pa.string()) for column in zip(*rows, strict=True)], keys)
+        try:
+            columns = [pa.array(column, pa.string()) for column in zip(*rows, strict=True)]
+        except UnicodeEncodeError as error:
+            raise InputError(f"{name}: {error.object!r} holds half a character. Mend its escapes.") from error
+        yield pa.record_batch(columns, keys)

@@ -1,0 +1,36 @@
+"""Which encoding a file's first bytes suggest."""
+
+import codecs
+import re
+
+SAMPLE_BYTES = 1 << 22
+GUESSED = "cp1252"
+_MARKS = [
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+# Other alphabets come as runs of high bytes; Windows-1252 leaves five bytes unassigned.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+
+
+def choose_encoding(sample: bytes, named: str | None) -> str:
+    """A byte-order mark outranks the named encoding, so that one flag serves a mixed set of files."""
+    for mark, encoding in _MARKS:
+        if sample.startswith(mark):
+            return encoding
+    if named:
+        return named
+    even, odd = sample[:256:2], sample[1:256:2]
+    for padding, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * padding.count(0) > len(padding) and 8 * letters.count(0) < len(letters):
+            return encoding
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(sample, final=len(sample) < SAMPLE_BYTES)
+    except UnicodeError:
+        # With any true UTF-8 in it, the file is damaged or mixed, and no one code page is right.
+        if sample.decode("utf-8", "ignore").isascii() and not _NOT_WESTERN.search(sample):
+            return GUESSED
+    return "utf-8"
