@@ -112,7 +112,7 @@ def test_ties_are_counted(saved):
         ("p,q,r,s\n1,2,3,4\n", "--winner"),
         ("left,right\na,b\n", "cannot tell who won"),
         ("", "empty"),
-        (CLEAN.encode("cp1252"), "--encoding"),
+        ("winner,loser\nМосква,Киев\n".encode("cp1251"), "line 2.*--encoding"),
         (gzip.compress(CLEAN.encode())[:-9], "whole file"),
         (b"PAR1 cut short", "Parquet"),
         (b"PK\x03\x04 cut short", "NumPy"),

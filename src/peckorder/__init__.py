@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from peckorder._errors import InputError as InputError
 
 if TYPE_CHECKING:
+    from peckorder._api.arcs import feedback_arc_set as feedback_arc_set
+    from peckorder._api.groups import rank_groups as rank_groups
     from peckorder._api.inspection import inspect as inspect
     from peckorder._api.ranking import rank as rank
     from peckorder._api.results import Result as Result
@@ -25,6 +27,7 @@ _MODULES = {
     "Result": "_api.results",
     "components": "_api.structure",
     "construct": "_instances.constructions",
+    "feedback_arc_set": "_api.arcs",
     "from_batches": "_readers.callables",
     "from_function": "_readers.callables",
     "from_rankings": "_readers.ballots",
@@ -32,6 +35,7 @@ _MODULES = {
     "hamiltonian_path": "_api.structure",
     "inspect": "_api.inspection",
     "rank": "_api.ranking",
+    "rank_groups": "_api.groups",
     "reach": "_api.structure",
     "read": "_readers.files",
     "score": "_api.scoring",

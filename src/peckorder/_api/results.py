@@ -1,11 +1,16 @@
 """What `rank` and `inspect` return. The attributes are also the command line's JSON keys."""
 
+import html
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
+from importlib import import_module
 from typing import Any
 
+from peckorder._errors import InputError
 from peckorder._stream.source import Source
 from peckorder._summaries.census import Census
+
+_NOTEBOOK_ROWS = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +56,39 @@ class Result(_InputFacts):
     seed: int
     seconds: float
     details: dict[str, Any]
+
+    def to_frame(self, library: str = "pandas") -> Any:
+        """The order as a "pandas", "polars" or "pyarrow" table with the columns `rank` and `item`."""
+        if library not in ("pandas", "polars", "pyarrow"):
+            raise InputError(f"library must be 'pandas', 'polars' or 'pyarrow', not {library!r}")
+        try:
+            module = import_module(library)
+        except ImportError as error:
+            raise InputError(f"this needs {library}: pip install {library}") from error
+        mixed = library != "pandas" and len({type(label) for label in self.order}) > 1
+        items = [*map(str, self.order)] if mixed else self.order  # only pandas has columns of mixed types
+        columns = {"rank": list(range(1, len(items) + 1)), "item": items}
+        return module.table(columns) if library == "pyarrow" else module.DataFrame(columns)
+
+    def _repr_html_(self) -> str:
+        cost = "not scored" if self.cost is None else f"{self.cost:,}"
+        lines = [
+            f"Upsets: {cost}; no order has fewer than {self.lower_bound:,}",
+            f"{self.items:,} items, {self.comparisons:,} comparisons ({self.layout})",
+            f"Guarantee: {self.guarantee}",
+            *(f"Warning: {warning}" for warning in self.warnings),
+        ]
+        rows = [
+            f"<tr><td>{place}</td><td>{html.escape(str(label))}</td></tr>"
+            for place, label in enumerate(self.order[:_NOTEBOOK_ROWS], 1)
+        ]
+        if self.items > _NOTEBOOK_ROWS:
+            rows.append(f"<tr><td></td><td>and {self.items - _NOTEBOOK_ROWS:,} more</td></tr>")
+        # The classes stop notebooks from typesetting names that hold dollar signs.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{"<br>".join(map(html.escape, lines))}</p>'
+            f"<table><tr><th>rank</th><th>item</th></tr>{''.join(rows)}</table></div>"
+        )
 
 
 def as_number(weight: float, census: Census) -> float:

@@ -4,13 +4,18 @@ import contextlib
 import csv
 import json
 import os
+import re
 import secrets
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
+from peckorder._cli.terminal import printable
 from peckorder._errors import InputError
+
+# What a spreadsheet would run as a formula. A name that already looks escaped is escaped again.
+_FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)'*[-+=@\t\r]")
 
 
 @contextlib.contextmanager
@@ -40,7 +45,16 @@ def whole_file(path: Path | None, inputs: Sequence[str] = ()) -> Iterator[IO[str
 def write_csv(file: IO[str], header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(header)
-    writer.writerows(rows)
+    shown = printable if file.isatty() else _escaped
+    writer.writerows([shown(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+
+
+def _escaped(cell: str) -> str:
+    return f"'{cell}" if _FORMULA.match(cell) else cell
+
+
+def unescaped(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
 
 
 def write_json(file: IO[str], value: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """The commands `rank`, `score` and `inspect`."""
 
 import contextlib
+import functools
 import itertools
 import sys
 from pathlib import Path
@@ -9,9 +10,10 @@ from typing import Annotated, Any
 from typer import Option
 
 import peckorder
-from peckorder._cli import terminal
+from peckorder._cli import groups, terminal
+from peckorder._cli.orders import read_order
 from peckorder._cli.output import whole_file, write_csv, write_json
-from peckorder._cli.reading import AsJson, Output, Passes, Seed, Threads, read_order, takes_input
+from peckorder._cli.reading import AsJson, GroupBy, Output, Passes, Seed, Threads, takes_input
 from peckorder._errors import InputError
 
 
@@ -29,28 +31,32 @@ def rank(
     as_json: AsJson = False,
     output: Output = None,
     upsets: Annotated[Path | None, Option(help="Write the upsets to this CSV file.")] = None,
+    group_by: GroupBy = None,
 ) -> None:
     """Order the items, best first, with the fewest upsets."""
     from peckorder._api.upsets import upsets as find_upsets
 
     if upsets and (str(upsets) == "-" or (output and upsets.resolve() == output.resolve())):
         raise InputError("--upsets needs a file of its own")
+    rank_one = functools.partial(
+        peckorder.rank,
+        method=method,
+        passes=passes,
+        memory=memory,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        score=not no_score,
+    )
     # The files are opened first, so that a bad name does not waste a long run.
     with contextlib.ExitStack() as files:
         out = files.enter_context(whole_file(output, inputs))
         upsets_file = files.enter_context(whole_file(upsets, inputs)) if upsets else None
+        if group_by or groups.holds_runs(source):
+            groups.rank_each(source, group_by, rank_one, out, upsets_file, as_json)
+            return
         with terminal.watching() as progress:
-            result = peckorder.rank(
-                source,
-                method,
-                passes,
-                memory,
-                time_limit=time_limit,
-                seed=seed,
-                threads=threads,
-                score=not no_score,
-                progress=progress,
-            )
+            result = rank_one(source, progress=progress)
         if upsets_file:
             rows = itertools.chain.from_iterable(find_upsets(source, result.order))
             write_csv(upsets_file, ("winner", "loser", "weight"), rows)
@@ -62,8 +68,7 @@ def rank(
             write_csv(out, ("rank", "item"), enumerate(result.order, 1))
     if not as_json:
         terminal.tell_summary(result)
-    for warning in result.warnings:
-        terminal.tell(f"warning: {warning}")
+    terminal.tell_warnings(result.warnings)
 
 
 @takes_input
@@ -73,14 +78,19 @@ def score(
     order: Annotated[str, Option(help="The output of `rank`, or one item a line, best first.")],
     threads: Threads = None,
     as_json: AsJson = False,
+    group_by: GroupBy = None,
 ) -> None:
     """Print the cost of an order that you bring."""
     with terminal.watching():
-        cost = peckorder.score(source, read_order(order), threads=threads)
+        if group_by or groups.holds_runs(source):
+            scored = groups.score_each(source, group_by, order, threads)
+        else:
+            scored = {"cost": peckorder.score(source, read_order(order), threads=threads)}
+            terminal.tell_warnings(source.description.warnings)
     if as_json:
-        write_json(sys.stdout, {"cost": cost})
+        write_json(sys.stdout, scored)
     else:
-        print(cost)
+        print(scored["cost"])
 
 
 @takes_input

@@ -1,23 +1,19 @@
-"""The arguments that every command with an input shares, and files that hold an order."""
+"""The arguments that every command with an input shares."""
 
-import csv
 import functools
 import inspect
-import io
-import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from peckorder._errors import InputError
-
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Threads = Annotated[int | None, Option(help="Threads to use; by default every core.")]
 Passes = Annotated[int | None, Option(help="Most reads to spend on finding the order.")]
 Seed = Annotated[int, Option(help="Seed of the random choices.")]
 Output = Annotated[Path | None, Option("-o", "--output", help="Write the result to this file.")]
+GroupBy = Annotated[str | None, Option(help="Treat the rows that share a value of this column apart.")]
 _Pair = tuple[str, str] | None
 _FORMATS = "csv, jsonl, parquet, arrow, xlsx, numpy, lolib, preflib, rankings, trec, matrix, ranks or scores."
 
@@ -64,22 +60,3 @@ def takes_input(command: Callable[..., None]) -> Callable[..., None]:
     opened.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     opened.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return opened
-
-
-def read_order(path: str) -> list[Any]:
-    """Labels, best first, from our own CSV or JSON, or from one label a line."""
-    from peckorder._readers.opening import InputFile
-
-    with InputFile(path).text() as file:
-        text = file.read()
-    try:
-        if text.startswith("{"):
-            return [str(label) for label in json.loads(text)["order"]]
-        if text.startswith("rank,item\n"):
-            rows = filter(None, csv.reader(io.StringIO(text.partition("\n")[2])))
-            return [item for _, item in sorted(rows, key=lambda row: int(row[0]))]
-    except (ValueError, KeyError, TypeError, csv.Error) as error:
-        raise InputError(
-            f"{path}: not an order as `rank` writes it ({error}). Give one item a line."
-        ) from error
-    return [line.strip() for line in text.split("\n") if line.strip()]

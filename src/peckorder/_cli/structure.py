@@ -8,7 +8,7 @@ from typer import Option
 import peckorder
 from peckorder._cli.output import whole_file, write_csv, write_json
 from peckorder._cli.reading import AsJson, Output, Passes, Seed, Threads, takes_input
-from peckorder._cli.terminal import printable, tell, watching
+from peckorder._cli.terminal import tell, tell_warnings, watching
 
 
 @takes_input
@@ -36,7 +36,7 @@ def path(
                 progress=progress,
             )
         summary = [f"Passes: {found.passes}", f"Checked against the input: {_yes_or_no(found.checked)}"]
-        _show(file, found, as_json, ("rank", "item"), enumerate(found.order, 1), summary)
+        _show(file, source, found, as_json, ("rank", "item"), enumerate(found.order, 1), summary)
 
 
 @takes_input
@@ -65,7 +65,7 @@ def components(
         if found.cycle:
             summary.append("A cycle: " + " > ".join(map(str, [*found.cycle, found.cycle[0]])))
         rows = ((number, item) for number, group in enumerate(found.components, 1) for item in group)
-        _show(file, found, as_json, ("component", "item"), rows, summary)
+        _show(file, source, found, as_json, ("component", "item"), rows, summary)
 
 
 @takes_input
@@ -84,21 +84,23 @@ def reach(
         summary = [f"{start} reaches every item: {_yes_or_no(found.reaches_all)}"]
         if found.reaches_target is not None:
             summary.append(f"{start} reaches {target}: {_yes_or_no(found.reaches_target)}")
-        _show(file, found, as_json, ("item",), zip(found.reached), summary)
+        _show(file, source, found, as_json, ("item",), zip(found.reached), summary)
 
 
 def _show(
     file: IO[str],
+    source: Any,
     found: Any,
     as_json: bool,
     header: Sequence[str],
     rows: Iterable[Sequence[Any]],
     summary: list[str],
 ) -> None:
+    tell_warnings(source.description.warnings)
     if as_json:
         write_json(file, found.to_dict())
         return
-    write_csv(file, header, ([*map(printable, row)] for row in rows) if file.isatty() else rows)
+    write_csv(file, header, rows)
     file.flush()
     for line in summary:
         tell(line)

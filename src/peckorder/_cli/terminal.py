@@ -3,7 +3,7 @@
 import contextlib
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -15,7 +15,9 @@ _TABLE_ROWS = 100
 
 def printable(text: object) -> str:
     """Names come from files, so their control characters must not reach a terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], str(text))
+    return re.sub(
+        r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", lambda found: repr(found[0])[1:-1], str(text)
+    )
 
 
 def tell(message: str) -> None:
@@ -35,13 +37,18 @@ def print_table(result: "Result") -> None:
     print(flush=True)
 
 
+def tell_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(f"warning: {warning}")
+
+
+def left_out(ties: int, self_comparisons: int, skipped_rows: int) -> str:
+    counts = {"ties": ties, "self-comparisons": self_comparisons, "skipped rows": skipped_rows}
+    return "".join(f", {count:,} {what}" for what, count in counts.items() if count)
+
+
 def tell_summary(result: "Result") -> None:
-    left_out = {
-        "ties": result.ties,
-        "self-comparisons": result.self_comparisons,
-        "empty rows": result.skipped_rows,
-    }
-    counts = "".join(f", {count:,} {what}" for what, count in left_out.items() if count)
+    counts = left_out(result.ties, result.self_comparisons, result.skipped_rows)
     tell(f"Read: {result.items:,} items, {result.comparisons:,} comparisons{counts} ({result.layout})")
     for note in result.notes:
         tell(f"Note: {note}")

@@ -71,7 +71,7 @@ def read_grid(text: str, name: str, kind: str | None, options: Options) -> Sourc
         raise InputError(f"{name}, row {reader.line_num}: {error}. Look for an unclosed quote.") from error
     if len(rows) < 2:
         raise InputError(f"{name}: expected a header, and then a row for each item.")
-    header = rows[0][1]
+    header: list[Any] = rows[0][1]
     limits.check_size(name, len(header), limits.MOST_COLUMNS, "columns")
     if kind == "matrix" and len(header) == len(rows) and _is_bare(rows):
         header, rows = ["", *range(len(rows))], [(number, [k, *row]) for k, (number, row) in enumerate(rows)]
@@ -193,7 +193,7 @@ def _matrix(
 ) -> Source:
     ordered, places = sort_labels(labels)
     column_of = {str(column): k for k, column in enumerate(columns)}
-    matrix = np.nan_to_num(values[np.ix_(np.argsort(places), [column_of[str(label)] for label in ordered])])
+    matrix = np.nan_to_num(values[np.argsort(places)][:, [column_of[str(label)] for label in ordered]])
     source = MatrixSource(matrix, name, "labelled matrix", ordered, options.reverse)
     source.description.warnings += twin_warnings(ordered)
     return source

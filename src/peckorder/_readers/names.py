@@ -18,6 +18,8 @@ _STRAIGHT = str.maketrans("\u2018\u2019\u201c\u201d\u2010\u2011\u2013\u2014", "'
 def clean_text(text: str) -> str:
     if not text.isascii():  # web pages and spreadsheets put no-break spaces and invisible marks in names
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", _NO_BREAK_SPACES.sub(" ", text)))
+    if "\r" in text:  # as in text files, where every line end is read as a newline
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.rstrip("\0").strip()  # fixed-width exports pad with NULs
 
 

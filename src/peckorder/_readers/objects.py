@@ -1,7 +1,7 @@
 """Whatever `rank` was given, as a source."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -41,13 +41,18 @@ def as_source(data: Any) -> Source:
     )
 
 
+def vertex_names(graph: Any) -> Sequence[Hashable]:
+    """An igraph graph's labels: its `name` attribute, or else its vertex ids."""
+    return graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
+
+
 def _graph(graph: Any) -> Source:
     """A networkx or igraph graph, whose arcs run from winner to loser."""
     if not graph.is_directed():
         raise InputError("the graph is undirected, so it does not say who won. Give a directed graph.")
     if hasattr(graph, "nodes"):
         return PairSource(graph.edges(data="weight", default=1), "graph", graph.nodes)
-    names = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
+    names = vertex_names(graph)
     if len(set(names)) < len(names):
         raise InputError("two vertices of the graph have one name. Rename one of them.")
     weights = graph.es["weight"] if graph.is_weighted() else [None] * graph.ecount()

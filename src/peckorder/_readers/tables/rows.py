@@ -106,14 +106,13 @@ def _decoded(column: pa.Array) -> pa.Array:
 
 
 def _starts_apart(rows: Rows) -> bool:
-    """Whether the first row's names are absent from the other rows, all of whose names meet again."""
+    """Whether the first row's names are absent from the other rows, most of whose names recur."""
     if len(rows.winners) < 3:
         return False
     uses = np.bincount(np.concatenate(rows[:2]))
     alone = np.flatnonzero(uses == 1)
-    return {rows.winners[0], rows.losers[0]} <= set(alone) and 2 * (len(alone) - 2) < np.count_nonzero(
-        uses
-    ) - 2
+    others = int(np.count_nonzero(uses)) - 2
+    return {rows.winners[0], rows.losers[0]} <= set(alone) and 2 * (len(alone) - 2) < others
 
 
 class _Chunk:

@@ -1,0 +1,41 @@
+"""`rank_groups`: one order for each group of a table, or for each query of TREC runs."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+from peckorder._api.ranking import rank
+from peckorder._api.results import Result
+from peckorder._errors import InputError
+from peckorder._readers.objects import as_source
+from peckorder._readers.tabular import TabularSource
+from peckorder._readers.trec import Runs
+from peckorder._stream.source import Description, Source
+
+
+def rank_groups(data: Any, by: str | None = None, **options: Any) -> dict[Hashable, Result]:
+    """Rank the rows that share a value of the column `by` apart from the others; TREC runs go by query.
+
+    `data` is a path, a data frame or what `read` returns, and is held in memory. `options` are those of
+    `rank`, and apply to each group. Groups come in order of appearance. Notes and warnings about the input
+    as a whole are repeated in every result.
+    """
+    sources, told = split(data, by)
+    results = {group: rank(source, **options) for group, source in sources.items()}
+    return {
+        group: replace(result, notes=told.notes + result.notes, warnings=told.warnings + result.warnings)
+        for group, result in results.items()
+    }
+
+
+def split(data: Any, by: str | None) -> tuple[dict[Hashable, Source], Description]:
+    source = as_source(data)
+    if isinstance(source, Runs):
+        if by not in (None, "query"):
+            raise InputError(f"TREC runs are grouped by query, not by {by!r}. Name no column.")
+        return source.queries(), source.description
+    if not isinstance(source, TabularSource):
+        raise InputError("only a table with a row for each comparison has a column to group by")
+    if not by:
+        raise InputError("name the column to group by, as in by='dataset'")
+    return source.split(by)

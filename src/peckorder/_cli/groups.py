@@ -1,0 +1,131 @@
+"""`rank` and `score` where the input has groups: a column of a table, or the queries of TREC runs."""
+
+from collections.abc import Callable, Hashable, Iterator
+from typing import IO, TYPE_CHECKING, Any
+
+import peckorder
+from peckorder._cli import terminal
+from peckorder._cli.orders import read_group_orders
+from peckorder._cli.output import write_csv, write_json
+from peckorder._errors import InputError
+
+if TYPE_CHECKING:
+    from peckorder._api.results import Result
+    from peckorder._stream.source import Description
+
+_MOST_WARNINGS = 5
+
+
+def holds_runs(source: Any) -> bool:
+    from peckorder._readers.trec import Runs
+
+    return isinstance(source, Runs)
+
+
+def rank_each(
+    source: Any,
+    by: str | None,
+    rank: Callable[..., "Result"],
+    out: IO[str],
+    upsets_file: IO[str] | None,
+    as_json: bool,
+) -> None:
+    from peckorder._api.groups import split
+    from peckorder._api.upsets import upsets
+
+    results = {}
+    with terminal.watching() as progress:
+        sources, told = split(source, by)
+        if progress:
+            progress.start(1, "ranking each group", len(sources))
+        for group, part in sources.items():
+            results[group] = rank(part)
+            if progress:
+                progress.advance(1)
+    if upsets_file:
+        rows = (
+            (group, *row)
+            for group, part in sources.items()
+            for batch in upsets(part, results[group].order)
+            for row in batch
+        )
+        write_csv(upsets_file, ("group", "winner", "loser", "weight"), rows)
+    totals = _totals(results, told)
+    if as_json:
+        each = [
+            {"group": group} | result.to_dict() | {"passes": result.passes + bool(upsets_file)}
+            for group, result in results.items()
+        ]
+        write_json(out, totals | {"results": each})
+    else:
+        _write_orders(out, results, holds_runs(source))
+        _tell_summary(results, totals)
+    terminal.tell_warnings(totals["warnings"][:_MOST_WARNINGS])
+    if len(totals["warnings"]) > _MOST_WARNINGS:
+        terminal.tell(f"warning: and {len(totals['warnings']) - _MOST_WARNINGS:,} more; --json lists them")
+
+
+def score_each(source: Any, by: str | None, order_file: str, threads: int | None) -> dict[str, Any]:
+    from peckorder._api.groups import split
+
+    orders = read_group_orders(order_file)
+    sources, told = split(source, by)
+    if odd := set(orders) ^ set(map(str, sources)):
+        raise InputError(f"{order_file}: the group {min(map(str, odd))!r} is not in both it and the input")
+    results = []
+    for group, part in sources.items():
+        try:
+            results.append(
+                {"group": group, "cost": peckorder.score(part, orders[str(group)], threads=threads)}
+            )
+        except InputError as error:
+            raise InputError(f"{order_file}, group {group!r}: {error}") from error
+    terminal.tell_warnings(told.warnings)
+    return {"cost": sum(result["cost"] for result in results), "results": results}
+
+
+def _totals(results: dict[Hashable, "Result"], told: "Description") -> dict[str, Any]:
+    costs = [result.cost for result in results.values() if result.cost is not None]
+    notes = told.notes + [note for result in results.values() for note in result.notes]
+    return {
+        "cost": sum(costs) if len(costs) == len(results) else None,
+        "lower_bound": sum(result.lower_bound for result in results.values()),
+        "optimal": all(result.optimal for result in results.values()),
+        "layout": told.layout,
+        "skipped_rows": told.skipped_rows,
+        "notes": list(dict.fromkeys(notes)),
+        "warnings": told.warnings
+        + [f"{group}: {warning}" for group, result in results.items() for warning in result.warnings],
+    }
+
+
+def _write_orders(out: IO[str], results: dict[Hashable, "Result"], as_run: bool) -> None:
+    rows: Iterator[tuple[Hashable, int, Hashable]] = (
+        (group, place, item)
+        for group, result in results.items()
+        for place, item in enumerate(result.order, 1)
+    )
+    if not as_run:
+        write_csv(out, ("group", "rank", "item"), rows)
+        return
+    shown = terminal.printable if out.isatty() else str
+    for query, place, document in rows:  # evaluation tools sort by score, so it must fall with the rank
+        out.write(shown(f"{query} Q0 {document} {place} {results[query].items + 1 - place} peckorder") + "\n")
+
+
+def _tell_summary(results: dict[Hashable, "Result"], totals: dict[str, Any]) -> None:
+    def total(attribute: str) -> int:
+        return sum(getattr(result, attribute) for result in results.values())
+
+    left_out = terminal.left_out(total("ties"), total("self_comparisons"), totals["skipped_rows"])
+    terminal.tell(
+        f"Read: {len(results):,} groups, {total('items'):,} items, {total('comparisons'):,} comparisons"
+        f"{left_out} ({totals['layout']})"
+    )
+    for note in totals["notes"]:
+        terminal.tell(f"Note: {note}")
+    cost = "not scored" if totals["cost"] is None else terminal.number(totals["cost"])
+    terminal.tell(
+        f"Upsets: {cost} in all; no orders have fewer than {terminal.number(totals['lower_bound'])}"
+    )
+    terminal.tell(f"Proved optimal: {total('optimal'):,} of {len(results):,} groups")

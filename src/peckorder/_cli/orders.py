@@ -1,0 +1,67 @@
+"""Files that hold an order, or an order for each group."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable
+
+from peckorder._cli.output import unescaped
+from peckorder._errors import InputError
+
+# A spreadsheet may have saved our CSV again, with its own separator and quotes.
+_HEADER = re.compile(r'(?:"?group"?[,;\t])?"?rank"?([,;\t])"?item"?\n', re.I)
+
+
+def read_order(path: str) -> list[str]:
+    """Labels, best first, from our own CSV or JSON, or from one label a line."""
+    orders = _read(path, trec=False)
+    if set(orders) - {None}:
+        raise InputError(f"{path}: holds an order for each group. Give the same --group-by as for `rank`.")
+    return orders.get(None, [])
+
+
+def read_group_orders(path: str) -> dict[str | None, list[str]]:
+    """From our own CSV, JSON or TREC run."""
+    orders = _read(path, trec=True)
+    if None in orders:
+        raise InputError(
+            f"{path}: holds one order, not one for each group. Give the columns group,rank,item."
+        )
+    return orders
+
+
+def _read(path: str, trec: bool) -> dict[str | None, list[str]]:
+    from peckorder._readers.names import clean_text
+    from peckorder._readers.opening import InputFile
+    from peckorder._readers.trec import looks_like_trec
+
+    text = InputFile(path).whole_text()
+    lines = [line for line in map(clean_text, text.split("\n")) if line]
+    try:
+        if text.startswith("{"):
+            saved = json.loads(text)
+            results = saved["results"] if "results" in saved else [saved | {"group": None}]
+            return {
+                None if result["group"] is None else str(result["group"]): [*map(str, result["order"])]
+                for result in results
+            }
+        if header := _HEADER.match(text):
+            rows = csv.reader(io.StringIO(text[header.end() :]), delimiter=header[1])
+            cells = ([clean_text(unescaped(cell)) for cell in row] for row in rows if any(row))
+            return _gathered([None, *row] if header[0].count(header[1]) == 1 else row for row in cells)
+        if trec and looks_like_trec(lines):
+            return _gathered((query, rank, item) for query, _, item, rank, _, _ in map(str.split, lines))
+    except (ValueError, KeyError, TypeError, RecursionError, csv.Error) as error:
+        raise InputError(
+            f"{path}: not an order as `rank` writes it ({error}). Give one item a line."
+        ) from error
+    return {None: lines}
+
+
+def _gathered(rows: Iterable[Iterable]) -> dict[str | None, list[str]]:
+    ranked = [(int(rank), group, item) for group, rank, item in rows]
+    orders: dict[str | None, list[str]] = {}
+    for _, group, item in sorted(ranked, key=lambda row: row[0]):
+        orders.setdefault(group, []).append(item)
+    return orders
