@@ -3,17 +3,17 @@
 import bz2
 import gzip
 import lzma
-from collections import Counter
+from functools import partial
 
 import networkx as nx
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from reading import save, totals
 from scipy.sparse import csr_array
 
 import peckorder
-from peckorder._api.session import open_runner
 from peckorder._readers.tables import delimited
 
 CLEAN = "winner,loser\nNA,é\n007,7\nNA,é\n"
@@ -23,23 +23,9 @@ PREFLIB = "# DATA TYPE: toi\n# NUMBER VOTERS: 3\n" + "".join(
 )
 
 
-def totals(data):
-    runner = open_runner(data)
-    peckorder.inspect(runner.source)
-    labels, found = runner.source.labels, Counter()
-    for winners, losers, weights in runner.scan():
-        for k, (u, v) in enumerate(zip(winners, losers, strict=True)):
-            found[labels[u], labels[v]] += 1 if weights is None else weights[k]
-    return dict(found)
-
-
 @pytest.fixture
 def saved(tmp_path):
-    def save(content, name="data"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return save
+    return partial(save, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -112,7 +98,7 @@ def test_ties_are_counted(saved):
         ("p,q,r,s\n1,2,3,4\n", "--winner"),
         ("left,right\na,b\n", "cannot tell who won"),
         ("", "empty"),
-        ("winner,loser\nМосква,Киев\n".encode("cp1251"), "line 2.*--encoding"),
+        ("winner,loser\nЮлия,Юля\n".encode("cp1251"), "line 2.*--encoding"),
         (gzip.compress(CLEAN.encode())[:-9], "whole file"),
         (b"PAR1 cut short", "Parquet"),
         (b"PK\x03\x04 cut short", "NumPy"),

@@ -5,7 +5,8 @@ import zipfile
 from collections.abc import Iterator
 
 from peckorder._errors import InputError
-from peckorder._readers.grids import GRIDS, looks_like_grid, read_grid
+from peckorder._readers.grid_text import looks_like_grid, read_grid
+from peckorder._readers.grids import GRIDS
 from peckorder._readers.matrices import read_lolib, read_numpy
 from peckorder._readers.opening import InputFile
 from peckorder._readers.options import Options

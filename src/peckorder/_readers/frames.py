@@ -50,7 +50,7 @@ def _grid(frame: Any, names: list[Any], format: str | None) -> Grid | None:
         return None
     if any(isinstance(cell, list | dict | set) for column in columns for cell in column):
         raise InputError(f"{_NAME}: a column holds lists or objects. Give single values.")
-    return Grid(_NAME, names, enumerate(zip(*columns, strict=True), 1))
+    return Grid(_NAME, names, list(enumerate(zip(*columns, strict=True), 1)))
 
 
 class _Frame(TabularSource):

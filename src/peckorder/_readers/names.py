@@ -34,7 +34,7 @@ def is_blank(label: Hashable) -> bool:
 def to_number(cell: object, decimal_comma: bool = False) -> float:
     """NaN for what is not a number."""
     if isinstance(cell, str):
-        cell = clean_text(cell).replace("\u2212", "-")
+        cell = clean_text(cell).replace("\u2212", "-").replace("\uff0e", ".")
         if "_" in cell:  # Python's digit grouping; in data it is a name, such as 2020_21
             return math.nan
         if decimal_comma:
@@ -65,7 +65,7 @@ def twin_warnings(labels: Iterable[Hashable]) -> list[str]:
     if not twins:
         return []
     one, other = twins[0]
-    how = "case" if one.casefold() == other.casefold() else "width, spacing, case or punctuation style"
+    how = "case" if one.casefold() == other.casefold() else "width, spacing, case or punctuation"
     more = f" (and {len(twins) - 1:,} more)" if len(twins) > 1 else ""
     return [f"{one!r} and {other!r} differ only in {how}, and are separate items{more}"]
 
@@ -73,7 +73,7 @@ def twin_warnings(labels: Iterable[Hashable]) -> list[str]:
 def _likeness(label: str) -> str:
     if not label.isascii():
         label = unicodedata.normalize("NFKC", label).translate(_STRAIGHT)
-    return " ".join(label.casefold().split())
+    return " ".join(label.casefold().split()).rstrip(".")
 
 
 class Numbering:

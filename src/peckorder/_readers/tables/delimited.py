@@ -114,8 +114,8 @@ def _chunks(
 
 
 def _is_filler(line: str) -> bool:
-    """Separators alone, a comment, or the end-of-file mark of DOS."""
-    return not line.strip(SEPARATORS + "\x1a\u00a0") or line.startswith("# ")
+    """Separators alone, a comment, a Markdown fence, or the end-of-file mark of DOS."""
+    return not line.strip(SEPARATORS + "\x1a\u00a0") or line.startswith(("# ", "```"))
 
 
 def _with_empty_rows(table: pa.Table, places: list[int]) -> pa.Table:

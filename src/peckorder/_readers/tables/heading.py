@@ -69,7 +69,7 @@ def filled_lines(lines: Sequence[str]) -> list[tuple[int, str]]:
     return [
         (at, line)
         for at, line in enumerate(lines)
-        if line.strip(SEPARATORS + "\n") and not line.lstrip('"').startswith("sep=")
+        if line.strip(SEPARATORS + "\n") and not line.lstrip('"').startswith(("sep=", "```"))
     ]
 
 

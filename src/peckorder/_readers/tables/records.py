@@ -33,7 +33,9 @@ def read_json_lines(text: TextIO, name: str, wanted: Layout, reader: RowReader) 
     records = _records(text, name, reader.bad)
     for row, first in records:
         if first is not None:
-            layout = find_layout(list(_keyed(first)), wanted, name, headed=isinstance(first, dict))
+            layout = find_layout(
+                list(_keyed(first)), wanted, f"{name}, row {row}", headed=isinstance(first, dict)
+            )
             chunks = _chunks(itertools.chain([(row, first)], records), name, layout, reader.bad)
             return Table(name, layout, chunks, row)
         reader.description.skipped_rows += 1

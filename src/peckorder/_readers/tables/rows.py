@@ -137,7 +137,10 @@ class _Chunk:
             groups = self._convert(layout.group, group_names.numbers)
             self._refuse(groups < 0, layout.group, "Name the row's group.")
         if layout.weight:
-            weights = self._numbers(layout.weight, "A weight must be a finite number.")
+            example = "1200,5" if self._table.decimal_comma else "1200.5"
+            weights = self._numbers(
+                layout.weight, f"A weight must be a finite number, written like {example}."
+            )
             self._refuse(weights < 0, layout.weight, "A weight cannot be negative: swap the two sides.")
         if layout.outcome or layout.scores:
             lead = self._lead(first, second, items)

@@ -1,0 +1,99 @@
+"""Delimited text with a row for each item: find its header, and split it into cells."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from peckorder._errors import InputError
+from peckorder._readers import limits
+from peckorder._readers.grids import Grid, grid_source, is_missing
+from peckorder._readers.names import clean_text, is_number
+from peckorder._readers.options import Options
+from peckorder._readers.tables.heading import (
+    MOST_TITLE_LINES,
+    SEPARATORS,
+    cells_of,
+    filled_lines,
+    single_spaced,
+)
+from peckorder._stream.source import Source
+
+
+def looks_like_grid(lines: Sequence[str]) -> bool:
+    """Names along the top and down one side, and mostly numbers between."""
+    found = _find_top(lines)
+    if not found:
+        return False
+    at, separator = found
+    header, *rows = (
+        [*map(clean_text, cells_of(line, separator))] for k, line in filled_lines(lines) if k >= at
+    )
+    rows = [row for row in rows if row]
+    if len(rows) < 2 or len(rows[0]) < 3:
+        return False
+    labels = [row[0] for row in rows]
+    if any(map(is_number, header[1:])):  # a matrix of numbered items, or else a row of data
+        corner = header[0] if len(header) == len(rows[0]) else ""
+        unique = len({corner, *labels}) > len(labels) and set(labels) <= set(header)
+        return unique and not is_number(corner) and all(_holds_numbers(row[1:]) for row in rows)
+    numeric = [2 * sum(map(_holds_numbers, zip(column))) >= len(rows) for column in zip(*rows, strict=False)]
+    return sum(numeric) >= 2 and (len(header) > 3 or not all(numeric))
+
+
+def read_grid(text: str, name: str, kind: str | None, options: Options) -> Source:
+    lines = text.split("\n", MOST_TITLE_LINES)[:MOST_TITLE_LINES]
+    at, separator = _find_top(lines) or (0, ",")
+    content = io.StringIO(single_spaced(text) if separator == " " else text)
+    reader = csv.reader(content, delimiter=separator, skipinitialspace=True)
+    try:
+        rows: list[tuple[int, list[Any]]] = [
+            (reader.line_num, row)
+            for row in reader
+            if reader.line_num > at and any(map(str.strip, row)) and not _is_remark(row)
+        ]
+    except csv.Error as error:
+        raise InputError(f"{name}, row {reader.line_num}: {error}. Look for an unclosed quote.") from error
+    if len(rows) < 2:
+        raise InputError(f"{name}: expected a header, and then a row for each item.")
+    header = rows[0][1]
+    limits.check_size(name, len(header), limits.MOST_COLUMNS, "columns")
+    if kind == "matrix" and len(header) == len(rows) and _is_bare(rows):
+        header = ["", *range(len(rows))]
+        rows = [(number, [k, *row]) for k, (number, row) in enumerate(rows)]
+    else:
+        rows = rows[1:]
+        if len(header) == len(rows[0][1]) - 1:  # R writes no corner cell
+            header = ["", *header]
+    source = grid_source(Grid(name, header, rows, separator == ";"), kind, options)
+    if any(k < at for k, _ in filled_lines(lines)):
+        source.description.notes.append("the lines above the table were taken as its title")
+    return source
+
+
+def _find_top(lines: Sequence[str]) -> tuple[int, str] | None:
+    """The first line that is about as wide as the next, which passes over a title."""
+    filled = [(at, line) for at, line in filled_lines(lines) if not line.startswith("# ")]
+    for separator in SEPARATORS:
+        rows = [cells_of(line, separator) for _, line in filled]
+        for (at, _), top, below in zip(filled, rows, rows[1:], strict=False):
+            named = sum(bool(cell.strip()) for cell in top[1:])
+            if 0 <= len(below) - len(top) <= 1 and named and 2 * named >= len(top) - 1:
+                return at, separator
+    return None
+
+
+def _is_remark(row: list[str]) -> bool:
+    return len(row) == 1 and row[0].startswith(("# ", "```", "\x1a"))
+
+
+def _holds_numbers(cells: Sequence[str]) -> bool:
+    return all(is_number(cell) or is_missing(cell) for cell in cells)
+
+
+def _is_bare(rows: list[tuple[int, list[Any]]]) -> bool:
+    """Whether a square of cells is numbers alone, with no numeric names round it."""
+    header = rows[0][1]
+    named = Counter(header[1:]) == Counter(row[0] for _, row in rows[1:]) and not is_number(header[0])
+    return _holds_numbers(header) and not named
