@@ -2,8 +2,9 @@
 
 import csv
 import io
+import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from peckorder._errors import InputError
@@ -14,7 +15,6 @@ from peckorder._readers.options import Options
 from peckorder._readers.tables.heading import (
     MOST_TITLE_LINES,
     SEPARATORS,
-    cells_of,
     filled_lines,
     single_spaced,
 )
@@ -23,14 +23,8 @@ from peckorder._stream.source import Source
 
 def looks_like_grid(lines: Sequence[str]) -> bool:
     """Names along the top and down one side, and mostly numbers between."""
-    found = _find_top(lines)
-    if not found:
-        return False
-    at, separator = found
-    header, *rows = (
-        [*map(clean_text, cells_of(line, separator))] for k, line in filled_lines(lines) if k >= at
-    )
-    rows = [row for row in rows if row]
+    at, separator = _find_top(lines)
+    header, *rows = [[*map(clean_text, row)] for k, row in _first_rows(lines, separator) if k > at] or [[]]
     if len(rows) < 2 or len(rows[0]) < 3:
         return False
     labels = [row[0] for row in rows]
@@ -44,17 +38,11 @@ def looks_like_grid(lines: Sequence[str]) -> bool:
 
 def read_grid(text: str, name: str, kind: str | None, options: Options) -> Source:
     lines = text.split("\n", MOST_TITLE_LINES)[:MOST_TITLE_LINES]
-    at, separator = _find_top(lines) or (0, ",")
-    content = io.StringIO(single_spaced(text) if separator == " " else text)
-    reader = csv.reader(content, delimiter=separator, skipinitialspace=True)
+    at, separator = _find_top(lines)
     try:
-        rows: list[tuple[int, list[Any]]] = [
-            (reader.line_num, row)
-            for row in reader
-            if reader.line_num > at and any(map(str.strip, row)) and not _is_remark(row)
-        ]
+        rows = [(number, row) for number, row in _rows(text, separator) if number > at]
     except csv.Error as error:
-        raise InputError(f"{name}, row {reader.line_num}: {error}. Look for an unclosed quote.") from error
+        raise InputError(f"{name}: {error}. Look for a quote that is never closed.") from error
     if len(rows) < 2:
         raise InputError(f"{name}: expected a header, and then a row for each item.")
     header = rows[0][1]
@@ -72,20 +60,40 @@ def read_grid(text: str, name: str, kind: str | None, options: Options) -> Sourc
     return source
 
 
-def _find_top(lines: Sequence[str]) -> tuple[int, str] | None:
-    """The first line that is about as wide as the next, which passes over a title."""
-    filled = [(at, line) for at, line in filled_lines(lines) if not line.startswith("# ")]
+def _rows(text: str, separator: str) -> Iterator[tuple[int, list[Any]]]:
+    """The rows that hold something, each with the number of its first line."""
+    content = io.StringIO(single_spaced(text) if separator == " " else text)
+    reader, number = csv.reader(content, delimiter=separator, skipinitialspace=True), 1
+    for row in reader:
+        remark = len(row) == 1 and row[0].startswith(("# ", "```", "\x1a"))
+        if any(map(str.strip, row)) and not remark:
+            yield number, row
+        number = reader.line_num + 1
+
+
+def _first_rows(lines: Sequence[str], separator: str) -> list[tuple[int, list[str]]]:
+    try:
+        return list(_rows("\n".join(lines), separator))
+    except csv.Error:
+        return []
+
+
+def _find_top(lines: Sequence[str]) -> tuple[int, str]:
+    """How many lines stand above the header, and the separator that finds most numbers below it.
+
+    The header is the first row about as wide as the next, which passes over a title.
+    """
+    best, most = (0, ","), -1
     for separator in SEPARATORS:
-        rows = [cells_of(line, separator) for _, line in filled]
-        for (at, _), top, below in zip(filled, rows, rows[1:], strict=False):
+        for (number, top), (_, below) in itertools.pairwise(_first_rows(lines, separator)):
             named = sum(bool(cell.strip()) for cell in top[1:])
-            if 0 <= len(below) - len(top) <= 1 and named and 2 * named >= len(top) - 1:
-                return at, separator
-    return None
-
-
-def _is_remark(row: list[str]) -> bool:
-    return len(row) == 1 and row[0].startswith(("# ", "```", "\x1a"))
+            fits = 0 <= len(below) - len(top) <= 1 and named and 2 * named >= len(top) - 1
+            if fits and not lines[number - 1].startswith("# "):
+                numbers = sum(is_number(cell) or is_missing(cell) for cell in below)
+                if numbers > most and (separator != " " or most < 0):
+                    best, most = (number - 1, separator), numbers
+                break
+    return best
 
 
 def _holds_numbers(cells: Sequence[str]) -> bool:

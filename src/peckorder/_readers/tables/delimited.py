@@ -127,13 +127,17 @@ def _with_empty_rows(table: pa.Table, places: list[int]) -> pa.Table:
 
 def _map_ahead(parse: Callable[[bytes], _Parsed], blocks: Iterator[bytes]) -> Iterator[_Parsed]:
     """In order, with a few blocks under way: PyArrow parses without the GIL while labels are numbered."""
-    with ThreadPoolExecutor(_BLOCKS_AHEAD) as pool:
+    pool = ThreadPoolExecutor(_BLOCKS_AHEAD)
+    try:
         pending: deque[Future[_Parsed]] = deque()
         for block in blocks:
             pending.append(pool.submit(parse, block))
             if len(pending) > _BLOCKS_AHEAD:
                 yield pending.popleft().result()
         yield from (future.result() for future in pending)
+    finally:
+        # After a bad row this runs in the garbage collector, where joining a thread can deadlock.
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _parse(data: bytes, heading: Heading, columns: list[str], skipping: bool) -> _Parsed:

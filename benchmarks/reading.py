@@ -1,0 +1,85 @@
+"""Reading CSV: the first pass against PyArrow alone, and memory as the rows grow."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+import peckorder
+from benchmarks.checker import confirm
+from benchmarks.harness import PECKORDER, Table, run_process
+from peckorder._api.session import open_runner
+from peckorder._summaries.census import take_census
+
+_ROWS_AT_ONCE = 1_000_000
+
+
+def first_pass(settings):
+    table = Table(
+        "First pass over CSV with text labels, best of 3",
+        "at most 2 times PyArrow's bare streaming read",
+        *("Items", "Rows", "Quotes", "PyArrow, s", "First pass, s", "Ratio"),
+    )
+    rows = settings.size(10_000_000, 200_000)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "rows.csv"
+        for items, quoted in ((1_000, False), (1_000, True), (100_000, False)):
+            _write_rows(path, items, rows, quoted)
+            bare, ours = (_best_seconds(read, path, rows) for read in (_bare_read, _census))
+            table.row(
+                *(items, rows, "yes" if quoted else "no", f"{bare:.2f}", f"{ours:.2f}", f"{ours / bare:.2f}"),
+                met=ours <= 2 * bare,
+            )
+
+
+def flat_memory(settings):
+    table = Table(
+        "Memory of `peckorder rank` on CSV of 1,000 items, whole process",
+        "ten times the rows in at most 1.15 times the memory",
+        *("Rows", "Peak MB", "Seconds"),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        path, peaks = Path(folder) / "rows.csv", []
+        command = (*PECKORDER, "rank", path, "--json", "--method", "stream")
+        _write_rows(path, 1_000, 50_000)
+        run_process(*command)  # compiles
+        for rows in settings.size((1_000_000, 10_000_000), (50_000, 500_000)):
+            _write_rows(path, 1_000, rows)
+            run = run_process(*command)
+            confirm(run.result["comparisons"], rows)
+            peaks.append(run.megabytes)
+            met = peaks[-1] <= 1.15 * peaks[0] if len(peaks) > 1 else None
+            table.row(rows, f"{run.megabytes:.0f}", f"{run.seconds:.1f}", met=met)
+
+
+def _write_rows(path, items, rows, quoted=False):
+    random = np.random.default_rng(0)
+    names = pa.array([f"player-{item}" for item in range(items)])
+    options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="needed" if quoted else "none")
+    with open(path, "wb") as file:
+        file.write(b"winner,loser\n")
+        for start in range(0, rows, _ROWS_AT_ONCE):
+            winners = random.integers(0, items, min(_ROWS_AT_ONCE, rows - start))
+            losers = (winners + random.integers(1, items, len(winners))) % items
+            chunk = pa.table([names.take(winners), names.take(losers)], ["winner", "loser"])
+            pyarrow.csv.write_csv(chunk, file, options)
+
+
+def _bare_read(path):
+    return sum(batch.num_rows for batch in pyarrow.csv.open_csv(path))
+
+
+def _census(path):
+    return take_census(open_runner(peckorder.read(path))).rows
+
+
+def _best_seconds(read, path, rows):
+    times = []
+    for _ in range(3):
+        started = time.perf_counter()
+        confirm(read(path), rows)
+        times.append(time.perf_counter() - started)
+    return min(times)
