@@ -1,5 +1,6 @@
 """The real command, in a process of its own."""
 
+import csv
 import json
 import os
 import re
@@ -9,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from peckorder._cli.orders import read_group_orders, read_order
+from peckorder._cli.output import write_csv
 from peckorder._cli.terminal import printable
 
 CYCLE = "winner,loser,weight\na,b,5\nb,c,3\nc,a,1\n"
@@ -106,3 +109,37 @@ def test_structure_commands(run):
 
 def test_piped_names_are_utf8_in_any_locale(run):
     assert run("rank -", "Zoë,Bo\n", PYTHONIOENCODING="ascii").stdout == "rank,item\n1,Zoë\n2,Bo\n"
+
+
+def test_groups_are_ranked_and_scored_apart(run, tmp_path):
+    rows = "pen,winner,loser\nx,a,b\ny,b,a\nx,a,b\nx,b,a\ny,,a\n"
+    ranked = run("rank - --group-by pen --skip-bad-rows --upsets upsets.csv", rows)
+    assert ranked.stdout == "group,rank,item\nx,1,a\nx,2,b\ny,1,b\ny,2,a\n"
+    assert "2 groups" in ranked.stderr and "1 skipped rows" in ranked.stderr
+    assert (tmp_path / "upsets.csv").read_text() == "group,winner,loser,weight\nx,b,a,1\n"
+    (tmp_path / "order").write_text(ranked.stdout)
+    scored = json.loads(
+        run("score - --group-by pen --skip-bad-rows --reverse --order order --json", rows).stdout
+    )
+    assert scored == {"cost": 3, "results": [{"group": "x", "cost": 2}, {"group": "y", "cost": 1}]}
+
+
+def test_runs_are_fused_into_a_run(run, tmp_path):
+    runs = "".join(f"7 Q0 {item} 0 {-k} {tag}\n" for tag in ("ab", "abc", "ba") for k, item in enumerate(tag))
+    fused = run("rank -", runs).stdout
+    assert fused == "7 Q0 a 1 3 peckorder\n7 Q0 b 2 2 peckorder\n7 Q0 c 3 1 peckorder\n"
+    as_json = run("rank - --json", runs).stdout
+    assert json.loads(as_json)["cost"] == 1
+    for content in (fused, as_json):
+        (tmp_path / "order").write_text(content)
+        assert read_group_orders(str(tmp_path / "order")) == {"7": ["a", "b", "c"]}
+
+
+def test_formulas_are_escaped_and_restored(tmp_path):
+    names = ["=1+1", "@x", "-a", "+1+1", "'=1+1", "'-1", "'tis", "-1", "+2.5", "a,\n=b"]
+    with open(tmp_path / "order", "w", newline="") as file:
+        write_csv(file, ("rank", "item"), enumerate(names, 1))
+    with open(tmp_path / "order", newline="") as file:
+        cells = [row["item"] for row in csv.DictReader(file)]
+    assert cells == [f"'{name}" for name in names[:6]] + names[6:]
+    assert read_order(str(tmp_path / "order")) == names

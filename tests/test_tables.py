@@ -1,8 +1,15 @@
 """Tables as people save them give the clean file's result, or a message that names the cause."""
 
+import csv
+import io
 import json
+import random
+import unicodedata
+from collections import Counter
 
+import pyarrow as pa
 import pytest
+from reading import save, totals
 
 import peckorder
 from peckorder._readers.tables import delimited
@@ -51,3 +58,28 @@ def test_row_numbers_hold_across_blocks(ranked, monkeypatch, bad):
     monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 9)
     with pytest.raises(peckorder.InputError, match="row 102:"):
         ranked("winner,loser\n" + "a,b\n" * 100 + f"{bad}\n" + "a,b\n" * 100)
+
+
+def test_many_names_are_numbered_like_few(tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 100_000)
+    chance = random.Random(0)
+    rows = [
+        [chance.choice(("é", " é", "e\u0301")) + str(chance.randrange(9_000)) for _ in "wl"]
+        for _ in range(30_000)
+    ]
+    expected = Counter(tuple(unicodedata.normalize("NFC", name.strip()) for name in row) for row in rows)
+    text = "winner,loser\n" + "".join(f"{winner},{loser}\n" for winner, loser in rows)
+    table = pa.table([*map(list, zip(["sliced", "off"], *rows, strict=True))], ["winner", "loser"]).slice(1)
+    assert totals(save(tmp_path, text)) == totals(table) == expected
+    with pytest.raises(peckorder.InputError, match="row 30002: 'loser' is empty"):
+        totals(save(tmp_path, text + "new, \n"))
+    source = peckorder.read(tmp_path / "data", skip_bad_rows=True)
+    assert totals(source) == expected and "new" not in source.labels
+
+
+def test_open_quotes_are_seen_as_a_csv_parser_sees_them():
+    chance = random.Random(0)
+    for _ in range(3_000):
+        block = "".join(chance.choices('a,""\n', k=chance.randrange(12))) + "\n"
+        inside = list(csv.reader(io.StringIO(block + "end")))[-1] != ["end"]
+        assert (delimited._unclosed_cell(block, ",") is not None) == inside

@@ -4,7 +4,6 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
 from typing import TextIO
 
 import numpy as np
@@ -13,6 +12,7 @@ import pyarrow.csv as arrow_csv
 
 from peckorder._errors import InputError
 from peckorder._readers import limits
+from peckorder._readers.names import is_number
 from peckorder._readers.tables.heading import (
     MOST_TITLE_LINES,
     SEPARATORS,
@@ -28,6 +28,8 @@ from peckorder._readers.tables.rows import RowReader, Table
 
 _BLOCK_CHARACTERS = 1 << 21
 _BLOCKS_AHEAD = 2
+# With more items than this, a block's dictionary of names is too long to save any work.
+_MOST_DICTIONARY_ITEMS = 3_000
 
 _Parsed = tuple[pa.Table | pa.ArrowInvalid, list[arrow_csv.InvalidRow]]
 
@@ -57,6 +59,7 @@ def read_delimited(text: TextIO, name: str, wanted: Layout, reader: RowReader) -
         )
         message = f"{name}: the lines above the table were taken as its title"
         (told.warnings if shaped_like_rows else told.notes).append(message)
+    first_row = [] if heading.headed else cells_of(lines[heading.start], heading.separator)
     return Table(
         name,
         layout,
@@ -64,15 +67,13 @@ def read_delimited(text: TextIO, name: str, wanted: Layout, reader: RowReader) -
         heading.start + 1,
         decimal_comma=heading.separator == ";",
         header_line=heading.headed,
-        doubtful_start=not heading.headed and not wanted.sides,
+        doubtful_start=not (heading.headed or wanted.sides or any(map(is_number, first_row))),
     )
 
 
 def _blocks(text: TextIO, block: str, separator: str, name: str) -> Iterator[str]:
     """Runs of whole rows, tidied for PyArrow. A block is extended while it ends inside a quoted cell."""
-    # A quote opens a cell only at the cell's start; elsewhere it is an ordinary character.
     start = rf"(?<![^\n{re.escape(separator)}])"
-    quoted = re.compile(rf'"(?<![^\n{re.escape(separator)}]")[^"]*+(?:""[^"]*+)*+(")?')
     padded = re.compile(rf'{start} *+("[^"]*+(?:""[^"]*+)*+")')
     while True:
         more = text.read(_BLOCK_CHARACTERS) + text.readline(limits.MOST_LINE_CHARACTERS)
@@ -81,21 +82,38 @@ def _blocks(text: TextIO, block: str, separator: str, name: str) -> Iterator[str
             raise InputError(f"{name}: a row is longer than 64 MB. Look for a quote that is never closed.")
         if '"' in block and separator != " " and f'{separator} "' in block:  # typed as `"a", "b"`
             block = padded.sub(r"\1", block)
-        if '"' not in block or "" not in quoted.findall(block):
+        opened = _unclosed_cell(block, separator) if '"' in block else None
+        if opened is None:
             yield single_spaced(block) if separator == " " else block
             block = ""
         elif not more:
-            opened = next(found for found in quoted.finditer(block) if not found[1])[0]
             raise InputError(f"{name}: the quote at {opened[:40]!r} is never closed. Close it, or double it.")
         if not more:
             return
+
+
+def _unclosed_cell(block: str, separator: str) -> str | None:
+    # A quote opens a cell only at the cell's start; elsewhere it is an ordinary character. So whatever came
+    # before, no cell is open after an odd run of quotes elsewhere, and only the text after one needs reading.
+    edge = "\n" + re.escape(separator)
+    closed = re.compile(rf'"(?<=[^{edge}"]")(?:"")*+(?!")').search(block, max(0, len(block) - 4096))
+    cells = re.compile(rf'"(?<![^{edge}]")[^"]*+(?:""[^"]*+)*+(")?')
+    return next(
+        (cell[0] for cell in cells.finditer(block, closed.end() if closed else 0) if not cell[1]), None
+    )
 
 
 def _chunks(
     text: TextIO, head: str, name: str, heading: Heading, layout: Layout, reader: RowReader
 ) -> Iterator[pa.RecordBatch]:
     blocks = (block.encode() for block in _blocks(text, head, heading.separator, name) if block)
-    parse = partial(_parse, heading=heading, columns=layout.columns, skipping=reader.bad.skipping)
+
+    def parse(data: bytes) -> _Parsed:
+        types = dict.fromkeys(layout.columns, pa.dictionary(pa.int32(), pa.string()))
+        if len(reader.items.ids) > _MOST_DICTIONARY_ITEMS:
+            types |= dict.fromkeys(layout.sides, pa.string())
+        return _parse(data, heading, types, reader.bad.skipping)
+
     row = heading.start + 1
     for table, ragged in _map_ahead(parse, blocks):
         for found in ragged:
@@ -140,7 +158,7 @@ def _map_ahead(parse: Callable[[bytes], _Parsed], blocks: Iterator[bytes]) -> It
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _parse(data: bytes, heading: Heading, columns: list[str], skipping: bool) -> _Parsed:
+def _parse(data: bytes, heading: Heading, types: dict[str, pa.DataType], skipping: bool) -> _Parsed:
     """A failure is returned, not raised, because only the caller knows the block's first row."""
     ragged = []
 
@@ -155,8 +173,7 @@ def _parse(data: bytes, heading: Heading, columns: list[str], skipping: bool) ->
         ignore_empty_lines=False,
         invalid_row_handler=on_ragged,
     )
-    types = dict.fromkeys(columns, pa.dictionary(pa.int32(), pa.string()))
-    convert = arrow_csv.ConvertOptions(column_types=types, include_columns=columns, check_utf8=False)
+    convert = arrow_csv.ConvertOptions(column_types=types, include_columns=list(types), check_utf8=False)
     options = arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=heading.names)
     try:
         return arrow_csv.read_csv(pa.py_buffer(data), options, parse, convert), ragged

@@ -10,6 +10,7 @@ from peckorder._errors import InputError
 from peckorder._readers.names import Numbering, clean, is_blank, may_mark_thousands, to_number
 from peckorder._readers.options import BadRows
 from peckorder._readers.tables.layouts import Layout, plain
+from peckorder._readers.tables.spellings import IndexedNumbering
 from peckorder._stream.source import Batch, Description
 
 _TIES = {"tie", "draw", "tie_(bothbad)", "both_bad", "tie_(both_bad)"}
@@ -52,10 +53,10 @@ class RowReader:
     """Reads any number of tables into one numbering and one description."""
 
     def __init__(self, reverse: bool = False, skip_bad_rows: bool = False) -> None:
-        self.items, self.groups = Numbering(), Numbering()
+        self.items, self.groups = IndexedNumbering(), Numbering()
         self.bad = BadRows(skip_bad_rows)
         self.description = Description("")
-        self._reverse = reverse
+        self._reverse, self._tried = reverse, IndexedNumbering()
 
     def rows(self, table: Table) -> Iterator[Rows]:
         self.add_layout(table.layout.described(self._reverse))
@@ -86,7 +87,7 @@ class RowReader:
     def _checked(self, table: Table, chunk: pa.RecordBatch, row: int) -> Rows:
         if self.bad.skipping:  # a trial run, so that names seen only in bad rows do not become items
             trial = _Chunk(table, chunk, row, self.bad)
-            trial.rows(Numbering(), Numbering())
+            trial.rows(self._tried, Numbering())
             if not trial.kept.all():
                 chunk = without_dictionaries(chunk.filter(pa.array(trial.kept)))
         return _Chunk(table, chunk, row, self.bad).rows(self.items, self.groups)
@@ -120,9 +121,12 @@ class _Chunk:
         self._table, self._chunk, self._first_row, self._bad = table, chunk, first_row, bad
         self.kept = np.ones(chunk.num_rows, bool)
 
-    def rows(self, items: Numbering, group_names: Numbering) -> Rows:
+    def rows(self, items: IndexedNumbering, group_names: Numbering) -> Rows:
         layout = self._table.layout
-        first, second = (self._convert(name, items.numbers) for name in layout.sides)
+        first, second = (
+            items.column_numbers(column) if items.suits(column) else self._convert(name, items.numbers)
+            for name, column in zip(layout.sides, map(self._chunk.column, layout.sides), strict=True)
+        )
         if first.min(initial=0) < 0 or second.min(initial=0) < 0:
             blank = (first < 0) & (second < 0)
             for name in layout.columns[2:]:  # spreadsheets save an empty row as separators alone

@@ -1,0 +1,100 @@
+"""A compiled hash table of names as written. With many items, a Python lookup for each would rule a pass."""
+
+import numpy as np
+import pyarrow as pa
+
+from peckorder._jit import kernel, mix
+from peckorder._readers.names import Numbering
+
+# Shorter columns are not worth loading a kernel for.
+_LEAST_ROWS = 1 << 12
+
+
+class IndexedNumbering(Numbering):
+    """Only spellings that were never seen before reach Python."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._count = 0
+        # Spelling k is `_text[_ends[k]:_ends[k + 1]]` and names item `_items[k]`. A slot holds k, or -1.
+        self._text = np.empty(0, np.uint8)
+        self._ends = np.zeros(1, np.int64)
+        self._items = np.empty(0, np.int32)
+        self._slots = np.empty(0, np.int32)
+
+    @staticmethod
+    def suits(column: pa.Array) -> bool:
+        textual = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
+        return textual and len(column) >= _LEAST_ROWS and not column.null_count
+
+    def column_numbers(self, column: pa.Array) -> np.ndarray:
+        _, offsets, text = column.buffers()
+        width = np.int32 if pa.types.is_string(column.type) else np.int64
+        ends = np.frombuffer(offsets, width)[column.offset : column.offset + len(column) + 1].astype(np.int64)
+        known = self._count
+        self._reserve(known + len(column), int(self._ends[known] + ends[-1] - ends[0]))
+        found = self._look_up(ends, np.frombuffer(text or b"", np.uint8))
+        if self._count > known:
+            added = pa.LargeStringArray.from_buffers(
+                self._count - known, pa.py_buffer(self._ends[known:]), pa.py_buffer(self._text)
+            )
+            self._items[known : self._count] = self.numbers(added.to_pylist())
+        return self._items.take(found)
+
+    def _look_up(self, ends: np.ndarray, text: np.ndarray) -> np.ndarray:
+        text.flags.writeable = False  # so that one compiled signature serves every caller
+        found = np.empty(len(ends) - 1, np.intp)
+        with np.errstate(over="ignore"):
+            self._count = _find_or_add(ends, text, self._slots, self._ends, self._text, self._count, found)
+        return found
+
+    def _reserve(self, spellings: int, size: int) -> None:
+        if size > len(self._text):
+            self._text = np.pad(self._text, (0, 2 * size - len(self._text)))
+        if spellings > len(self._items):
+            room = 1 << spellings.bit_length()
+            self._items = np.pad(self._items, (0, room - len(self._items)))
+            self._ends = np.pad(self._ends, (0, room + 1 - len(self._ends)))
+            self._slots = np.full(2 * room, -1, np.int32)
+            held, self._count = self._count, 0
+            self._look_up(self._ends[: held + 1], self._text[:])  # each is added again where it already lies
+
+
+@kernel
+def _find_or_add(
+    ends: np.ndarray,
+    text: np.ndarray,
+    slots: np.ndarray,
+    kept_ends: np.ndarray,
+    kept: np.ndarray,
+    count: int,
+    found: np.ndarray,
+) -> int:
+    # Unsigned indices spare the checks for negative ones. Hashing comes first so that cache misses overlap.
+    mask = len(slots) - 1
+    for row in range(len(found)):
+        code = np.uint64(0)
+        for at in range(np.uint64(ends[row]), np.uint64(ends[row + 1])):
+            code = code * np.uint64(0x100000001B3) + np.uint64(text[at]) + np.uint64(1)
+        found[row] = mix(code) & np.uint64(mask)
+    for row in range(len(found)):
+        start, size, slot = np.uint64(ends[row]), np.uint64(ends[row + 1] - ends[row]), found[row]
+        while True:
+            spelling = slots[slot]
+            if spelling < 0:
+                spelling = slots[slot] = count
+                for k in range(size):
+                    kept[kept_ends[count] + np.int64(k)] = text[start + np.uint64(k)]
+                kept_ends[count + 1] = kept_ends[count] + np.int64(size)
+                count += 1
+                break
+            other = np.uint64(kept_ends[spelling])
+            if np.uint64(kept_ends[spelling + 1]) - other == size:
+                same = np.uint64(0)
+                while same < size and kept[other + same] == text[start + same]:
+                    same += np.uint64(1)
+                if same == size:
+                    break
+            slot = (slot + 1) & mask
+        found[row] = spelling
+    return count
