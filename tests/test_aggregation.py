@@ -73,6 +73,11 @@ def test_look_alike_layouts(tmp_path, content, expected):
     }
 
 
+def test_a_header_above_rankings_gets_a_warning(tmp_path):
+    source = peckorder.read(save(tmp_path, "gold,silver,bronze\na,b,c\nb,a\n"), format="rankings")
+    assert "line 1: its names do not recur" in source.description.warnings[0]
+
+
 def test_a_matrix_without_names(tmp_path):
     assert totals(peckorder.read(save(tmp_path, "0,1,0\n0,0,2\n0,0,0\n"), format="matrix")) == {
         (0, 1): 1,
@@ -84,6 +89,8 @@ def test_a_matrix_without_names(tmp_path):
     ("content", "message"),
     [
         ("1: a b\n2: b a\n3: a b\n", "count voters or name them"),
+        ("0,1,2\n3,0,4\n5,6,0\n", "--format matrix"),
+        ('[["winner", "loser"], ["a", "b"]]', "row 1: is a header"),
         ("A: a {b c\n", "line 1: a brace"),
         ("A: a,,b\n", "line 1: a name is empty"),
         (",a,b\na,0,1\nb,-1,0\n", r"entry \('b', 'a'\)"),

@@ -51,6 +51,7 @@ def test_frames_with_a_row_for_each_item(library):
 
 def test_the_index_of_a_pandas_frame_names_the_items():
     pd = pytest.importorskip("pandas")
+    assert totals(pd.Series([("a", "b")])) == {("a", "b"): 1}
     assert totals(pd.DataFrame([[0, 2], [1, 0]])) == {(0, 1): 2, (1, 0): 1}
     assert totals(pd.DataFrame([[3, np.nan], [0, 0]], ["a", "b"], ["b", "a"])) == {("a", "b"): 3}
     assert totals(peckorder.read(pd.DataFrame({"Ann": [2, 1]}, [10, 20]), format="ranks")) == {(20, 10): 1}

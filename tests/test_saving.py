@@ -85,6 +85,10 @@ def test_ways_of_laying_out_cells(tmp_path, kind, way):
         "sep=;\n" + delimited([HEADER, *ROWS], ";").replace(".5", ",5"),
         "# " + delimited([HEADER, *ROWS], " "),
         delimited([["From", "To", "count"], *ROWS]),
+        delimited(ROWS, ";").replace(".5", ",5"),
+        "% asym\n" + delimited(ROWS, " ").replace("\n", "\n# two words\n"),
+        "| winner | loser | weight |\n|---|:---|---:|\n"
+        + "".join(f"| {u} | {v} | {w} |\n" for u, v, w in ROWS),
         json.dumps(ROWS),
         "\n".join(map(json.dumps, ROWS)),
         "```json\n" + json.dumps([dict(zip(HEADER, row, strict=True)) for row in ROWS], indent=1) + "\n```",

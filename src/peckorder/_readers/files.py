@@ -9,6 +9,7 @@ from typing import Any
 from peckorder._errors import InputError
 from peckorder._readers.formats import FORMATS, TABLES, identify, load, open_table
 from peckorder._readers.frames import read_frame
+from peckorder._readers.objects import is_frame
 from peckorder._readers.opening import InputFile
 from peckorder._readers.options import Options
 from peckorder._readers.paths import expand
@@ -58,7 +59,7 @@ def read(
         raise InputError(f"depth must be a whole number from 1 up, not {depth!r}")
     wanted = Layout((winner, loser) if winner and loser else sides or (), outcome, scores or (), weight)
     options = Options(wanted, unranked, reverse, skip_bad_rows, depth)
-    if len(paths) == 1 and hasattr(paths[0], "__arrow_c_stream__"):
+    if len(paths) == 1 and is_frame(paths[0]):
         return read_frame(paths[0], format, options)
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("read takes paths, or one data frame. Give other objects straight to rank.")

@@ -17,9 +17,7 @@ def as_source(data: Any) -> Source:
     if isinstance(data, Source):
         return data
     paths = list(data) if isinstance(data, list | tuple) else [data]
-    if hasattr(data, "__arrow_c_stream__") or (
-        paths and all(isinstance(p, str | os.PathLike) for p in paths)
-    ):
+    if is_frame(data) or (paths and all(isinstance(p, str | os.PathLike) for p in paths)):
         from peckorder._readers.files import read
 
         return read(*paths)
@@ -39,6 +37,10 @@ def as_source(data: Any) -> Source:
     raise InputError(
         f"cannot rank a {type(data).__name__}. Give a path, pairs, a matrix, a frame or a graph."
     )
+
+
+def is_frame(data: Any) -> bool:
+    return hasattr(data, "__arrow_c_stream__") and getattr(data, "ndim", 2) == 2
 
 
 def vertex_names(graph: Any) -> Sequence[Hashable]:

@@ -66,12 +66,19 @@ def read_rankings(text: str, name: str, options: Options) -> Source:
             ballots.append(groups)
             weights.append(counts[k] if counts else 1)
             places.append(place)
+    if len(ballots) > 2 and not voters and _stands_apart(ballots):
+        warnings.append(f"{places[0]}: its names do not recur, so it may be a header; if so, remove it")
     source = ballots_from_file(ballots, weights, places, options, "one ranking a line, best first")
     if counts:
         source.description.notes.append("the number before each colon is a count of voters")
     source.description.skipped_rows = bad.count
     source.description.warnings += warnings + bad.warnings()
     return source
+
+
+def _stands_apart(ballots: list[list[list[str]]]) -> bool:
+    first = {item for group in ballots[0] for item in group}
+    return bool(first) and all(first.isdisjoint(group) for ballot in ballots[1:] for group in ballot)
 
 
 def _split_voters(lines: list[str]) -> tuple[list[str], list[str]]:

@@ -30,6 +30,8 @@ _BLOCK_CHARACTERS = 1 << 21
 _BLOCKS_AHEAD = 2
 # With more items than this, a block's dictionary of names is too long to save any work.
 _MOST_DICTIONARY_ITEMS = 3_000
+# Lines that can have as many cells as a row: comments among spaced cells, and a Markdown table's rule.
+_NOT_ROWS = {" ": re.compile(r"\n[#%] .*"), "|": re.compile(r"\n\|? ?:?---+:? ?\|[-:| ]*(?=\n|$)")}
 
 _Parsed = tuple[pa.Table | pa.ArrowInvalid, list[arrow_csv.InvalidRow]]
 
@@ -78,6 +80,8 @@ def _blocks(text: TextIO, block: str, separator: str, name: str) -> Iterator[str
     while True:
         more = text.read(_BLOCK_CHARACTERS) + text.readline(limits.MOST_LINE_CHARACTERS)
         block += more
+        if separator in _NOT_ROWS and any(sign in block for sign in "#%-"):
+            block = _NOT_ROWS[separator].sub("\n", "\n" + block)[1:]
         if len(block) > limits.MOST_LINE_CHARACTERS:
             raise InputError(f"{name}: a row is longer than 64 MB. Look for a quote that is never closed.")
         if '"' in block and separator != " " and f'{separator} "' in block:  # typed as `"a", "b"`

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from peckorder._errors import InputError
-from peckorder._readers.names import is_number
+from peckorder._readers.names import is_number, to_number
 from peckorder._readers.tables.layouts import Layout, is_header, plain
 
 MOST_TITLE_LINES = 20
@@ -44,8 +44,11 @@ def find_header(lines: Sequence[str], wanted: Layout) -> Heading | None:
 
 def assume_no_header(lines: Sequence[str], wanted: Layout, name: str) -> Heading:
     filled = filled_lines(lines)
-    start = next((at for at, line in filled if not line.startswith("#")), filled[0][0])
-    separator = next((s for s in SEPARATORS if len(cells_of(lines[start], s)) > 1), ",")
+    start = next((at for at, line in filled if not line.startswith(("#", "% "))), filled[0][0])
+    # Semicolons are tried before commas, which may be decimal.
+    widths = {s: [len(cells_of(line, s)) for at, line in filled if at >= start] for s in "\t;,|"}
+    steady = [s for s, found in widths.items() if min(found) == max(found) > 1]
+    separator = next((s for s in [*steady, *SEPARATORS] if len(cells_of(lines[start], s)) > 1), ",")
     first, *rest = (cells_of(line, separator) for at, line in filled if at >= start)
     shown = repr(lines[start].strip()[:200])
     if not all(map(str.isdecimal, wanted.columns)):
@@ -60,6 +63,11 @@ def assume_no_header(lines: Sequence[str], wanted: Layout, name: str) -> Heading
         raise InputError(
             f"{name}: the first row, {shown}, looks like a header, but does not say who won. "
             f"{NAME_THE_COLUMNS}. If it is data, give --winner 1 --loser 2, or --format rankings."
+        )
+    if not wanted.sides and _like_a_matrix([first, *rest]):
+        raise InputError(
+            f"{name}: could be a 3 by 3 matrix or three comparisons. "
+            "Give --format matrix, or --winner 1 --loser 2 --weight 3."
         )
     names = [str(number) for number in range(1, len(first) + 1)]
     return Heading(separator, names, start, [line for at, line in filled if at < start], False)
@@ -99,6 +107,11 @@ def _names(line: str, separator: str) -> list[str]:
 def _fits(heading: Heading, filled: list[tuple[int, str]]) -> bool:
     below = next((line for at, line in filled if at >= heading.start), None)
     return below is None or len(cells_of(below, heading.separator)) == len(heading.names)
+
+
+def _like_a_matrix(rows: list[list[str]]) -> bool:
+    square = [*map(len, rows)] == [3, 3, 3] and all(is_number(cell) for row in rows for cell in row)
+    return square and all(to_number(rows[k][k], True) == 0 for k in range(3))
 
 
 def _unlike_a_row(first: list[str], rest: list[list[str]]) -> bool:

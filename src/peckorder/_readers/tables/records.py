@@ -11,7 +11,7 @@ import pyarrow as pa
 from peckorder._errors import InputError
 from peckorder._readers.opening import lines_of, read_rest
 from peckorder._readers.options import BadRows
-from peckorder._readers.tables.layouts import Layout, find_layout, plain
+from peckorder._readers.tables.layouts import Layout, find_layout, is_header, plain
 from peckorder._readers.tables.rows import RowReader, Table
 
 _CHUNK_ROWS = 1 << 15
@@ -32,6 +32,8 @@ def looks_like_json(lines: list[str]) -> bool:
 def read_json_lines(text: TextIO, name: str, wanted: Layout, reader: RowReader) -> Table:
     records = _records(text, name, reader.bad)
     for row, first in records:
+        if isinstance(first, list) and is_header([*map(str, first)], Layout()):
+            raise InputError(f"{name}, row {row}: is a header. Remove it, or write the rows as objects.")
         if first is not None:
             layout = find_layout(
                 list(_keyed(first)), wanted, f"{name}, row {row}", headed=isinstance(first, dict)
