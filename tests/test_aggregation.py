@@ -91,6 +91,7 @@ def test_a_matrix_without_names(tmp_path):
         ("1: a b\n2: b a\n3: a b\n", "count voters or name them"),
         ("0,1,2\n3,0,4\n5,6,0\n", "--format matrix"),
         ('[["winner", "loser"], ["a", "b"]]', "row 1: is a header"),
+        ("item,Ann,Bo,Cy\n,1,2,1\n,2,1,2\n,3,3,3\n", "row 2: the name '' is empty"),
         ("A: a {b c\n", "line 1: a brace"),
         ("A: a,,b\n", "line 1: a name is empty"),
         (",a,b\na,0,1\nb,-1,0\n", r"entry \('b', 'a'\)"),

@@ -89,6 +89,7 @@ def test_ways_of_laying_out_cells(tmp_path, kind, way):
         "% asym\n" + delimited(ROWS, " ").replace("\n", "\n# two words\n"),
         "| winner | loser | weight |\n|---|:---|---:|\n"
         + "".join(f"| {u} | {v} | {w} |\n" for u, v, w in ROWS),
+        "# arcs from winner to loser\n" + delimited(ROWS, " "),
         json.dumps(ROWS),
         "\n".join(map(json.dumps, ROWS)),
         "```json\n" + json.dumps([dict(zip(HEADER, row, strict=True)) for row in ROWS], indent=1) + "\n```",

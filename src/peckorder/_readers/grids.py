@@ -64,7 +64,7 @@ def _choose_columns(grid: Grid) -> tuple[int, list[int], list[Any]]:
     header = grid.header
     rows = [row for _, row in grid.rows if len(row) == len(header)]
     numeric = [any(math.isfinite(to_number(row[k], True)) for row in rows) for k in range(len(header))]
-    empty = [not numeric[k] and all(is_blank(row[k]) for row in rows) for k in range(len(header))]
+    empty = [is_blank(header[k]) and all(is_blank(row[k]) for row in rows) for k in range(len(header))]
     worded = [k for k in range(len(header)) if not numeric[k] and not all(is_missing(row[k]) for row in rows)]
     # Names may be numbers, so a last column of words is taken for them only if it is all different names.
     if worded == [len(header) - 1] and (
@@ -75,11 +75,7 @@ def _choose_columns(grid: Grid) -> tuple[int, list[int], list[Any]]:
         side = worded[0] if worded else empty.index(False) if not all(empty) else 0
     # What stands before the names is a row number or an id, unless the names come last.
     first = side + 1 if any(numeric[side + 1 :]) else 0
-    used = [
-        k
-        for k in range(first, len(header))
-        if k != side and k not in worded and not (empty[k] and is_blank(header[k]))
-    ]
+    used = [k for k in range(first, len(header)) if k != side and k not in worded and not empty[k]]
     if not used:
         raise InputError(f"{grid.name}: no column holds numbers. Give a row for each item, after a header.")
     return (

@@ -38,8 +38,9 @@ def find_header(lines: Sequence[str], wanted: Layout) -> Heading | None:
         if is_header(names := _names(line, separator), wanted)
     ]
     # A title or a comment may use the words too: "winner and loser of each match".
-    firm = [h for h in found if h.separator != " " and not lines[h.start - 1].startswith("#")]
-    return next(iter(firm or [h for h in found if _fits(h, filled)] or found), None)
+    uncommented = [h for h in found if not lines[h.start - 1].startswith("#")]
+    firm = [h for h in uncommented if h.separator != " "]
+    return next(iter(firm or [h for h in found if _fits(h, filled)] or uncommented), None)
 
 
 def assume_no_header(lines: Sequence[str], wanted: Layout, name: str) -> Heading:
