@@ -1,37 +1,43 @@
-"""The arguments that every command with an input shares, and files that hold an order."""
+"""The arguments that every command with an input shares."""
 
-import csv
 import functools
 import inspect
-import io
-import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from peckorder._errors import InputError
-
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Threads = Annotated[int | None, Option(help="Threads to use; by default every core.")]
 Passes = Annotated[int | None, Option(help="Most reads to spend on finding the order.")]
 Seed = Annotated[int, Option(help="Seed of the random choices.")]
 Output = Annotated[Path | None, Option("-o", "--output", help="Write the result to this file.")]
+GroupBy = Annotated[str | None, Option(help="Treat the rows that share a value of this column apart.")]
 _Pair = tuple[str, str] | None
+_FORMATS = "csv, jsonl, parquet, arrow, xlsx, numpy, lolib, preflib, rankings, trec, matrix, ranks or scores."
 
 
 def _input_parameters(
-    inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Files, or - for standard input.")],
-    format: Annotated[str | None, Option(help="csv, jsonl, parquet, numpy, lolib or preflib.")] = None,
+    inputs: Annotated[
+        list[str], Argument(metavar="INPUT...", help="Files, folders, or - for standard input.")
+    ],
+    format: Annotated[str | None, Option(help=_FORMATS)] = None,
     winner: Annotated[str | None, Option(help="Column of winners.")] = None,
     loser: Annotated[str | None, Option(help="Column of losers.")] = None,
     sides: Annotated[_Pair, Option(help="Columns of the two opponents.")] = None,
     outcome: Annotated[str | None, Option(help="Column that names the winning side or item.")] = None,
     scores: Annotated[_Pair, Option(help="Columns of the two sides' scores.")] = None,
     weight: Annotated[str | None, Option(help="Column of weights.")] = None,
-    unranked: Annotated[str, Option(help="Items that a ballot leaves out: ignore or last.")] = "ignore",
+    unranked: Annotated[
+        str | None,
+        Option(help="Items that a ballot leaves out: ignore, or last (the default for TREC runs)."),
+    ] = None,
     encoding: Annotated[str | None, Option(help="Text encoding, if not UTF-8 or marked.")] = None,
+    sheet: Annotated[str | None, Option(help="The sheet of a workbook to read.")] = None,
+    reverse: Annotated[bool, Option("--reverse", help="Swap winners and losers.")] = False,
+    skip_bad_rows: Annotated[bool, Option("--skip-bad-rows", help="Skip and count bad rows.")] = False,
+    depth: Annotated[int | None, Option(help="Documents to take from a TREC run for each query.")] = None,
 ) -> None:
     """Only the signature is used."""
 
@@ -44,7 +50,9 @@ def takes_input(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def opened(inputs: list[str], **arguments: Any) -> None:
         from peckorder._readers.files import read
+        from peckorder._readers.paths import expand
 
+        inputs = expand(inputs)
         source = read(*inputs, **{option.name: arguments.pop(option.name) for option in options})
         command(source, inputs, **arguments)
 
@@ -52,22 +60,3 @@ def takes_input(command: Callable[..., None]) -> Callable[..., None]:
     opened.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     opened.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return opened
-
-
-def read_order(path: str) -> list[Any]:
-    """Labels, best first, from our own CSV or JSON, or from one label a line."""
-    from peckorder._readers.opening import InputFile
-
-    with InputFile(path).text() as file:
-        text = file.read()
-    try:
-        if text.startswith("{"):
-            return [str(label) for label in json.loads(text)["order"]]
-        if text.startswith("rank,item\n"):
-            rows = filter(None, csv.reader(io.StringIO(text.partition("\n")[2])))
-            return [item for _, item in sorted(rows, key=lambda row: int(row[0]))]
-    except (ValueError, KeyError, TypeError, csv.Error) as error:
-        raise InputError(
-            f"{path}: not an order as `rank` writes it ({error}). Give one item a line."
-        ) from error
-    return [line.strip() for line in text.split("\n") if line.strip()]
