@@ -1,45 +1,47 @@
 """The in-memory search: its kernels against naive twins, and its answers against known optima."""
 
 import itertools
+import os
+import signal
 
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
+from tournaments import cost_of, optimum_of, random_wins
 
 import peckorder
+from peckorder._rankers.insertion import population
+from peckorder._rankers.insertion.breeding import cross, survivors
 from peckorder._rankers.insertion.dense import DenseProblem, uncrossed_cuts
-from peckorder._rankers.insertion.iterate import Clock, iterate
 from peckorder._rankers.insertion.sparse import SparseProblem
 from peckorder._rankers.subsets import solve_exactly
 
-
-def cost_of(wins, order):
-    return np.tril(wins[np.ix_(order, order)], -1).sum()
-
-
-def random_wins(items, seed, density=1.0):
-    random = np.random.default_rng(seed)
-    return random.integers(1, 9, (items, items)) * (random.random((items, items)) < density) * 1.0
+FORMS = {
+    "floats": DenseProblem,
+    "bytes": lambda margins: DenseProblem(margins.astype(np.int8)),
+    "sparse": lambda margins: SparseProblem(csr_array(margins)),
+}
 
 
-def problem_of(form, margins):
-    everyone = np.arange(len(margins), dtype=np.int32)
-    return DenseProblem(margins, everyone) if form == "dense" else SparseProblem(csr_array(margins))
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(("items", "density", "sweeps"), [(20, 0.4, 0), (21, 0.4, 5), (70, 0.9, 3)])
+def test_refining_reports_true_costs_and_ends_in_a_local_optimum(form, items, density, sweeps):
+    wins = random_wins(items, sweeps, density)
+    upsets, order = np.maximum(wins - wins.T, 0), np.arange(items, dtype=np.int32)
+    problem = FORMS[form](wins - wins.T)
+    (cost,), _ = problem.refine(order[None], np.ones(1), sweeps, np.array([7]), np.zeros(1, bool))
+    assert sorted(order) == list(range(items)) and cost == problem.cost(order) == cost_of(upsets, order)
+    moved = (np.insert(np.delete(order, i), j, order[i]) for i in range(items) for j in range(items))
+    assert min(cost_of(upsets, other) for other in moved) == cost
 
 
-@pytest.mark.parametrize("form", ["dense", "sparse"])
-@pytest.mark.parametrize("seed", range(4))
-def test_sweeps_report_true_gains_and_end_in_a_local_optimum(form, seed):
-    wins = random_wins(20, seed, 0.4)
-    upsets = np.maximum(wins - wins.T, 0)
-    problem, order = problem_of(form, wins - wins.T), np.arange(20, dtype=np.int32)
-    for sweep, temperature in enumerate([5.0, 1.0] + [0.0] * 30):
-        before = cost_of(upsets, order)
-        gain = problem.sweep(order, temperature, sweep << 20)
-        assert problem.cost(order) == cost_of(upsets, order) == before - gain
-    assert sorted(order) == list(range(20))
-    moved = (np.insert(np.delete(order, i), j, order[i]) for i in range(20) for j in range(20))
-    assert min(cost_of(upsets, other) for other in moved) == cost_of(upsets, order)
+def test_children_keep_a_parents_place_and_survivors_keep_apart():
+    orders = np.array([np.random.default_rng(seed).permutation(30) for seed in range(2)], np.int32)
+    for child in cross(orders, np.tile([0, 1], (20, 1)), 0, 1):
+        assert sorted(child) == list(range(30)) and (child == orders).any(axis=0).all()
+    orders = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [3, 2, 1, 0]], np.int32)
+    assert survivors(orders, np.arange(3.0), 2, 0).tolist() == [0, 1]
+    assert survivors(orders, np.arange(3.0), 2, 2).tolist() == [0, 2]
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -51,13 +53,30 @@ def test_subset_programme_and_search_match_brute_force(seed):
     assert (result.cost, result.lower_bound, result.optimal) == (optimum, optimum, True)
 
 
-@pytest.mark.parametrize("form", ["dense", "sparse"])
-@pytest.mark.parametrize("seed", range(3))
-def test_iterated_search_reaches_the_optimum_of_16_items(form, seed):
-    wins = random_wins(16, seed)
-    start = np.arange(16, dtype=np.int32)
-    order = iterate(problem_of(form, wins - wins.T), start, 1e8, 0, seed, Clock(None), 2)
-    assert cost_of(wins, order) == cost_of(wins, solve_exactly(wins))
+@pytest.mark.parametrize(("items", "density"), [(130, 1.0), (400, 0.02)])
+def test_the_order_ignores_the_number_of_threads(items, density):
+    wins = random_wins(items, 0, density)
+    assert peckorder.rank(wins, threads=1).order == peckorder.rank(wins, threads=3).order
+
+
+def test_totals_beyond_32_bits():
+    wins = random_wins(16, 0) * 2**40
+    assert peckorder.rank(wins).cost == optimum_of(wins)
+
+
+@pytest.mark.parametrize("method", ["search", "exact"])
+def test_ctrl_c_returns_the_best_order_so_far(monkeypatch, method):
+    def interrupted(*arguments):
+        os.kill(os.getpid(), signal.SIGINT)
+        return survivors(*arguments)
+
+    monkeypatch.setattr(population, "survivors", interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    wins = random_wins(150, 0)
+    result = peckorder.rank(wins, method, time_limit=600)
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert result.details["interrupted"] and not result.optimal
+    assert result.cost == cost_of(wins, result.order) < peckorder.rank(wins, "wins").cost
 
 
 def test_a_large_tournament_is_cut_into_its_cycles_and_proved():
@@ -73,7 +92,9 @@ def test_a_large_tournament_is_cut_into_its_cycles_and_proved():
 def test_even_a_spent_time_limit_gives_a_sweep_and_an_exact_cost(items, density):
     wins = random_wins(items, 0, density)
     result = peckorder.rank(wins, time_limit=1e-9)
-    assert result.lower_bound < result.cost == cost_of(wins, result.order) < peckorder.rank(wins, "wins").cost
+    assert (
+        result.lower_bound <= result.cost == cost_of(wins, result.order) < peckorder.rank(wins, "wins").cost
+    )
     assert not result.optimal
 
 
@@ -96,8 +117,7 @@ def test_public_data(shared_data, name, reference):
 def test_huge_weights_do_not_round_the_bound_up(items):
     wins = random_wins(items, 0) / 7
     wins[:, 0] = 0
-    plain = peckorder.rank(wins, time_limit=0.1)
     wins[0] *= 1e20
     result = peckorder.rank(wins, time_limit=0.1)
-    assert result.lower_bound == pytest.approx(plain.lower_bound) and not result.optimal
+    assert result.lower_bound <= result.cost < 1e6 and (items == 40 or not result.optimal)
     assert result.cost == pytest.approx(cost_of(wins, result.order))

@@ -7,11 +7,14 @@ from peckorder._errors import InputError as InputError
 
 if TYPE_CHECKING:
     from peckorder._api.arcs import feedback_arc_set as feedback_arc_set
+    from peckorder._api.converting import convert as convert
     from peckorder._api.groups import rank_groups as rank_groups
     from peckorder._api.inspection import inspect as inspect
     from peckorder._api.ranking import rank as rank
     from peckorder._api.results import Result as Result
     from peckorder._api.scoring import score as score
+    from peckorder._api.stability import Stability as Stability
+    from peckorder._api.stability import stability as stability
     from peckorder._api.structure import components as components
     from peckorder._api.structure import hamiltonian_path as hamiltonian_path
     from peckorder._api.structure import reach as reach
@@ -21,12 +24,18 @@ if TYPE_CHECKING:
     from peckorder._readers.callables import from_batches as from_batches
     from peckorder._readers.callables import from_function as from_function
     from peckorder._readers.files import read as read
+    from peckorder._report.page import report as report
+    from peckorder._report.plots import plot_intervals as plot_intervals
+    from peckorder._report.plots import plot_matrix as plot_matrix
+    from peckorder._report.plots import plot_passes as plot_passes
 
 # Names load on first use, so that `peckorder --help` imports neither NumPy nor Numba.
 _MODULES = {
     "Result": "_api.results",
+    "Stability": "_api.stability",
     "components": "_api.structure",
     "construct": "_instances.constructions",
+    "convert": "_api.converting",
     "feedback_arc_set": "_api.arcs",
     "from_batches": "_readers.callables",
     "from_function": "_readers.callables",
@@ -34,11 +43,16 @@ _MODULES = {
     "generate": "_instances.families",
     "hamiltonian_path": "_api.structure",
     "inspect": "_api.inspection",
+    "plot_intervals": "_report.plots",
+    "plot_matrix": "_report.plots",
+    "plot_passes": "_report.plots",
     "rank": "_api.ranking",
     "rank_groups": "_api.groups",
     "reach": "_api.structure",
     "read": "_readers.files",
+    "report": "_report.page",
     "score": "_api.scoring",
+    "stability": "_api.stability",
 }
 __all__ = ["InputError", *_MODULES]
 

@@ -2,22 +2,22 @@
 
 import math
 import numbers
+import os
 import time
 from functools import partial
-from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from peckorder._api.results import Result, as_number, input_facts
 from peckorder._api.session import open_runner, whole_number
+from peckorder._bounds.sampled import CONFIDENCE
 from peckorder._bounds.wins import bound_from_wins
 from peckorder._errors import InputError
-from peckorder._rankers.job import Job, Ranking
+from peckorder._rankers.job import Job
+from peckorder._rankers.methods import METHODS, SCHEMES, choose_method, run_method
+from peckorder._stream.checkpoint import Checkpoint
 from peckorder._stream.runner import Progress
-from peckorder._summaries.census import CENSUS_BYTES_PER_ITEM
 from peckorder._summaries.cost import Cost, ranks_of
-
-_SCHEMES = ("ptas", "one-pass", "additive", "kenyon-schudy", "sketch", "sample-and-rank")
-METHODS = ("auto", "stream", "search", "exact", "wins", "kwiksort", *_SCHEMES)
 
 
 def rank(
@@ -34,6 +34,8 @@ def rank(
     threads: int | None = None,
     score: bool = True,
     progress: Progress | None = None,
+    client: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Order the items, best first, with as few upsets as the method can find.
 
@@ -41,6 +43,7 @@ def rank(
     finding the order; scoring takes at most one more, and `score=False` skips that one. `memory` caps the
     state, in bytes or as "500MB"; the default is half of the machine's. The result's `guarantee` says what
     is proved about the order. `epsilon`, `gamma` and `preset` belong to the approximation schemes.
+    Passes run on a Dask `client` if one is given, and are saved in, or resumed from, a `checkpoint` folder.
 
     >>> rank([("a", "b", 5), ("b", "c", 3), ("c", "a", 1)]).order
     ['a', 'b', 'c']
@@ -51,17 +54,28 @@ def rank(
     if time_limit is not None and not (isinstance(time_limit, numbers.Real) and 0 < time_limit < math.inf):
         raise InputError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
     job = Job(
-        open_runner(data, threads=threads, memory=memory, progress=progress),
+        open_runner(data, threads=threads, memory=memory, progress=progress, client=client),
         passes=None if passes is None else whole_number("passes", passes, 1),
         time_limit=time_limit,
         seed=whole_number("seed", seed, 0),
         score=score,
         memory_given=memory is not None,
+        started=started,
         **_scheme_options(method, epsilon, gamma, preset),
     )
+    if checkpoint is not None:
+        budget = job.runner.memory if job.memory_given else None
+        settings: dict[str, Any] = {
+            "method": method,
+            "passes": job.passes,
+            "memory": budget,
+            "seed": job.seed,
+        }
+        settings |= {"epsilon": epsilon, "gamma": gamma, "preset": preset}
+        job.runner.checkpoint = Checkpoint(Path(checkpoint), settings)
     if method == "auto":
-        method = _choose_method(job)
-    ranking = _run(method, job)
+        method = choose_method(job)
+    ranking = run_method(method, job)
     cost = ranking.cost if score else None
     if cost is None and score:
         cost = job.run("scoring", partial(Cost, ranks_of(ranking.order))).total
@@ -70,8 +84,13 @@ def rank(
     bound = max(ranking.lower_bound, bound_from_wins(census))
     # Sums of fractional weights differ in their last digits with the order of addition.
     optimal = cost is not None and cost <= bound * (1 if census.integral else 1 + 1e-12)
+    likely = ranking.likely_lower_bound
+    if likely is not None and cost is not None:
+        likely = as_number(min(cost, max(bound, math.ceil(likely) if census.integral else likely)), census)
     labels = runner.source.labels or ()
     facts = input_facts(runner.source, census)
+    if runner.resumed:
+        facts["notes"].append(f"passes taken from the checkpoint: {runner.resumed}")
     if unread:
         facts["notes"].append("no pass was made, so the totals are of the answers to the queries")
     if ranking.partition is not None:
@@ -85,25 +104,25 @@ def rank(
         optimal=bool(optimal),
         guarantee="optimal: the cost meets the proved lower bound" if optimal else ranking.guarantee,
         method=method,
-        passes=runner.passes,
+        passes=runner.passes - runner.resumed,
         state_bytes=int(runner.state_bytes),
         seed=job.seed,
         seconds=time.perf_counter() - started,
         details=ranking.details,
+        likely_lower_bound=likely,
+        confidence=None if likely is None else CONFIDENCE,
+        other_orders_as_good=ranking.other_orders_as_good,
+        thinly_supported=[]
+        if unread
+        else [labels[item] for item in ranking.order[census.thin[ranking.order]]],
         **facts,
     )
-
-
-def _run(method: str, job: Job) -> Ranking:
-    # Imported on demand, so that no run pays for loading the other methods.
-    name = method.replace("-", "_")
-    return getattr(import_module(f"peckorder._rankers.{name}"), f"rank_{name}")(job)
 
 
 def _scheme_options(method: str, epsilon: Any, gamma: Any, preset: Any) -> dict[str, Any]:
     """Those given, checked: an option that the method would ignore is refused."""
     takers = {
-        "epsilon": _SCHEMES,
+        "epsilon": SCHEMES,
         "gamma": ("one-pass",),
         "preset": ("ptas", "one-pass", "kenyon-schudy", "sample-and-rank"),
     }
@@ -122,15 +141,3 @@ def _scheme_options(method: str, epsilon: Any, gamma: Any, preset: Any) -> dict[
     if gamma is not None and not (isinstance(gamma, numbers.Real) and 0 < float(gamma) < 1):
         raise InputError(f"gamma must be a number between 0 and 1, not {gamma!r}")
     return given
-
-
-def _choose_method(job: Job) -> str:
-    from peckorder._rankers.loading import search_bytes
-
-    runner = job.runner
-    labels = runner.source.labels
-    if labels is not None and CENSUS_BYTES_PER_ITEM * len(labels) > (runner.memory or 0):
-        return "stream"  # which refuses before reading, and names the least budget
-    census = job.survey()
-    fits = search_bytes(census) + runner.resident_bytes <= (runner.memory or 0)
-    return "search" if fits and job.passes_left(2) >= 1 else "stream"

@@ -56,6 +56,10 @@ class Result(_InputFacts):
     seed: int
     seconds: float
     details: dict[str, Any]
+    likely_lower_bound: float | None = None
+    confidence: float | None = None
+    other_orders_as_good: bool | None = None
+    thinly_supported: list[Hashable] = field(default_factory=list, repr=False)
 
     def to_frame(self, library: str = "pandas") -> Any:
         """The order as a "pandas", "polars" or "pyarrow" table with the columns `rank` and `item`."""

@@ -9,6 +9,7 @@ from typing import Any
 
 from peckorder._errors import InputError
 from peckorder._readers.objects import as_source
+from peckorder._stream.cluster import Cluster
 from peckorder._stream.runner import Progress, Runner
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -21,11 +22,15 @@ def open_runner(
     threads: int | None = None,
     memory: int | str | None = None,
     progress: Progress | None = None,
+    client: Any = None,
 ) -> Runner:
     if threads is None:
         threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     budget = _machine_bytes() // 2 if memory is None else parse_size(memory)
-    return Runner(as_source(data), whole_number("threads", threads, 1), budget, progress)
+    runner = Runner(as_source(data), whole_number("threads", threads, 1), budget, progress)
+    if client is not None:
+        runner.cluster = Cluster(client, runner.source)
+    return runner
 
 
 def whole_number(name: str, value: Any, least: int) -> int:

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from peckorder._api.ranking import rank
 from peckorder._api.resampling import Resample, choose_draw
 from peckorder._api.results import Record
 from peckorder._api.scoring import ids_in_order
 from peckorder._api.session import open_runner, whole_number
 from peckorder._errors import InputError
+from peckorder._rankers.job import Job
+from peckorder._rankers.methods import choose_method, run_method
 from peckorder._stream.runner import Progress, Runner
 from peckorder._summaries.census import Census, take_census
 from peckorder._summaries.cost import ranks_of
@@ -75,7 +76,7 @@ def stability(
     ids = ids_in_order(labels, order)
     wins, losses = census.wins[ids], census.losses[ids]
     upsets, free, exact, others = _free_moves(runner, ids, wins, losses)
-    thin = 10 * len(ids) * (wins + losses) <= 2 * census.total_weight
+    thin = census.thin[ids]
     low = high = resampled = None
     if resamples:
         ends, resampled = _bootstrap(runner, census, resamples, seed, progress)
@@ -137,13 +138,14 @@ def _bootstrap(
 def _rank_resample(whole: Runner, resample: Resample, seed: int) -> tuple[np.ndarray, int]:
     """Each item's rank in the resample, by its id in the input, and the passes spent."""
     runner = Runner(resample, whole.threads, _spare_bytes(whole))
-    result = rank(resample, "stream", 4, runner.memory, seed=seed, threads=runner.threads, score=False)
-    order, census = np.array(result.order, np.int32), take_census(runner)
+    job = Job(runner, seed=seed, score=False, hasty=True)
+    order, census = run_method(choose_method(job), job).order, job.survey()
+    runner.resident_bytes = 0
     _, free, _, _ = _free_moves(runner, order, census.wins[order], census.losses[order])
     # Among equally good places a ranker favours the one that wins suggest; the data favour none.
     shifts = np.random.default_rng([seed, 2]).integers(-free[:, 0], free[:, 1], endpoint=True)
     ranks = np.arange(1, len(order) + 1) + shifts
-    return ranks[ranks_of(order)[resample.ids]], result.passes + runner.passes
+    return ranks[ranks_of(order)[resample.ids]], runner.passes
 
 
 def _spare_bytes(runner: Runner) -> int:

@@ -60,6 +60,7 @@ def hamiltonian_path(
     score: bool = True,
     threads: int | None = None,
     progress: Progress | None = None,
+    client: Any = None,
 ) -> HamiltonianPath:
     """An order of a tournament in which each item beats the next.
 
@@ -68,7 +69,7 @@ def hamiltonian_path(
     """
     if method not in ("merge", "kwiksort"):
         raise InputError(f"unknown method {method!r}; choose merge or kwiksort")
-    job = _job(data, passes, seed, threads, progress)
+    job = _job(data, passes, seed, threads, progress, client)
     path = merge_paths(job) if method == "merge" else kwiksort_path(job)
     if score:
         arcs_along(job, path)
@@ -85,6 +86,7 @@ def components(
     majority: bool = False,
     threads: int | None = None,
     progress: Progress | None = None,
+    client: Any = None,
 ) -> Components:
     """The strong components, best first; in a tournament the first is the top cycle, or Smith set.
 
@@ -97,7 +99,7 @@ def components(
         raise InputError(f"unknown method {method!r}; choose auto, wins, path or stored")
     if majority and method in ("wins", "path"):
         raise InputError(f"method {method!r} cannot find majorities. Leave the method out.")
-    job = _job(data, passes, 0, threads, progress)
+    job = _job(data, passes, 0, threads, progress, client)
     if method == "auto":
         method = "stored" if majority or not job.survey().tournament else "wins"
     cycle = None
@@ -167,9 +169,11 @@ def reach(
     )
 
 
-def _job(data: Any, passes: int | None, seed: int, threads: int | None, progress: Progress | None) -> Job:
+def _job(
+    data: Any, passes: int | None, seed: int, threads: int | None, progress: Progress | None, client: Any
+) -> Job:
     return Job(
-        open_runner(data, threads=threads, progress=progress),
+        open_runner(data, threads=threads, progress=progress, client=client),
         passes=None if passes is None else whole_number("passes", passes, 1),
         seed=whole_number("seed", seed, 0),
     )

@@ -4,7 +4,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 
-def safe_bound(offset: float, costs: np.ndarray, rows: csr_array, least: np.ndarray, duals: np.ndarray) -> float:
+def safe_bound(
+    offset: float, costs: np.ndarray, rows: csr_array, least: np.ndarray, duals: np.ndarray
+) -> float:
     """No x in [0, 1] with rows·x >= least has offset + costs·x below this (Neumaier and Shcherbina).
 
     Any non-negative multipliers give a bound, so the solver's need not be feasible or optimal.

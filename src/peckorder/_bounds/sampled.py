@@ -20,11 +20,13 @@ _STAKES = np.array([[0.95], [0.4]])
 
 
 class SampledBound:
-    """Independent subsets, as large as `nbytes` allows. `size` is 0 if they would be too small to be of use."""
+    """Independent subsets, as large as `nbytes` allows. `size` is 0 if they would be too small to use."""
 
     def __init__(self, census: Census, nbytes: int, random: np.random.Generator) -> None:
         self._items, self._type = census.items, margin_type(census)
-        size = min(_MOST_SIZE, census.items // 4, math.isqrt(max(0, nbytes) // (SUBSETS * self._type.itemsize)))
+        size = min(
+            _MOST_SIZE, census.items // 4, math.isqrt(max(0, nbytes) // (SUBSETS * self._type.itemsize))
+        )
         self.size = size if size >= _LEAST_SIZE else 0
         drawn = [random.choice(census.items, self.size, replace=False) for _ in range(SUBSETS)]
         self._members = np.sort(np.array(drawn, np.uint32))

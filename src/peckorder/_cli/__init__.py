@@ -2,11 +2,12 @@
 
 import io
 import os
+import signal
 import sys
 
 import typer
 
-from peckorder._cli import comparing, generating, ranking, structure
+from peckorder._cli import comparing, converting, generating, ranking, structure
 from peckorder._cli.terminal import tell
 from peckorder._errors import InputError
 
@@ -25,6 +26,7 @@ for command in (
     structure.path,
     structure.components,
     structure.reach,
+    converting.convert,
     generating.generate,
 ):
     app.command()(command)
@@ -36,6 +38,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Piped results are UTF-8 like saved ones, whatever the locale; a terminal keeps its own encoding.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+    # As an exception, so that drafts of output files are removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="peckorder")
     except InputError as error:

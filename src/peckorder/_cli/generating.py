@@ -27,15 +27,17 @@ def generate(
     noise: Annotated[float | None, Option(help="The family's level of noise, from 0 to 1.")] = None,
     depth: Annotated[int | None, Option(help="A construction's blocks, or steps in each chase.")] = None,
     seed: Seed = 0,
-    output: Annotated[Path | None, Option("-o", "--output", help="A .csv, .csv.gz or .parquet file.")] = None,
+    output: Annotated[
+        Path | None, Option("-o", "--output", help="A .csv, .csv.gz, .parquet or .peck file.")
+    ] = None,
     planted: Annotated[Path | None, Option(help="Write the planted order to this CSV file.")] = None,
 ) -> None:
     """Write a random tournament with a planted order, or a lower-bound construction."""
     from peckorder._instances.constructions import CONSTRUCTIONS
 
     suffix = output.suffix if output else ""
-    if suffix not in ("", ".csv", ".txt", ".gz", ".parquet"):
-        raise InputError(f"{output}: cannot write a {suffix} file. Use .csv, .csv.gz or .parquet.")
+    if suffix not in ("", ".csv", ".txt", ".gz", ".parquet", ".peck"):
+        raise InputError(f"{output}: cannot write a {suffix} file. Use .csv, .csv.gz, .parquet or .peck.")
     source: Any
     if family in CONSTRUCTIONS:
         if noise is not None or planted:
@@ -46,11 +48,15 @@ def generate(
         raise InputError("only a construction has a depth. Leave it out.")
     else:
         source = peckorder.generate(family, items, seed, noise=noise)
-    with whole_file(output) as file, terminal.watching():
-        _write_rows(file.buffer, source, suffix)  # type: ignore[attr-defined]
+    with contextlib.ExitStack() as files, terminal.watching() as progress:
         if planted:
-            with whole_file(planted) as order_file:
-                write_csv(order_file, ("rank", "item"), enumerate(source.planted_order, 1))
+            write_csv(
+                files.enter_context(whole_file(planted)), ("rank", "item"), enumerate(source.planted_order, 1)
+            )
+        if output and suffix == ".peck":
+            peckorder.convert(source, output, progress=progress)
+        else:
+            _write_rows(files.enter_context(whole_file(output)).buffer, source, suffix)  # type: ignore[attr-defined]
 
 
 def _write_rows(sink: IO[bytes], source: Any, suffix: str) -> None:

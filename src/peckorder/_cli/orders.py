@@ -10,7 +10,7 @@ from peckorder._cli.output import unescaped
 from peckorder._errors import InputError
 
 # A spreadsheet may have saved our CSV again, with its own separator and quotes.
-_HEADER = re.compile(r'(?:"?group"?[,;\t])?"?rank"?([,;\t])"?item"?\n', re.I)
+_HEADER = re.compile(r'("?group"?[,;\t])?"?rank"?([,;\t])"?item"?(\2"?wins.*)?\n', re.I)
 
 
 def read_order(path: str) -> list[str]:
@@ -47,9 +47,9 @@ def _read(path: str, trec: bool) -> dict[str | None, list[str]]:
                 for result in results
             }
         if header := _HEADER.match(text):
-            rows = csv.reader(io.StringIO(text[header.end() :]), delimiter=header[1])
+            rows = csv.reader(io.StringIO(text[header.end() :]), delimiter=header[2])
             cells = ([clean_text(unescaped(cell)) for cell in row] for row in rows if any(row))
-            return _gathered([None, *row] if header[0].count(header[1]) == 1 else row for row in cells)
+            return _gathered(row if header[1] else [None, *(row[:2] if header[3] else row)] for row in cells)
         if trec and looks_like_trec(lines):
             return _gathered((query, rank, item) for query, _, item, rank, _, _ in map(str.split, lines))
     except (ValueError, KeyError, TypeError, RecursionError, csv.Error) as error:

@@ -5,12 +5,12 @@ import csv
 import json
 import os
 import re
-import secrets
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
+from peckorder._atomic import drafted
 from peckorder._cli.terminal import printable
 from peckorder._errors import InputError
 
@@ -24,22 +24,14 @@ def whole_file(path: Path | None, inputs: Sequence[str] = ()) -> Iterator[IO[str
     if path is None or str(path) == "-":
         yield sys.stdout
         return
+    refuse_overwriting(path, inputs)
+    with drafted(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
+        yield file
+
+
+def refuse_overwriting(path: Path, inputs: Sequence[str]) -> None:
     if path.exists() and any(os.path.exists(name) and path.samefile(name) for name in inputs):
         raise InputError(f"{path}: is also an input. Choose another name for the output.")
-    special = path.exists() and not path.is_file()  # a device or a pipe must not be replaced
-    target = path.resolve()
-    draft = path if special else target.with_name(f".{target.name}.{secrets.token_hex(4)}")
-    try:
-        with open(draft, "w", encoding="utf-8", newline="") as file:
-            yield file
-        if not special:
-            os.replace(draft, target)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from error
-    finally:
-        if not special:
-            with contextlib.suppress(OSError):
-                draft.unlink()
 
 
 def write_csv(file: IO[str], header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -5,7 +5,7 @@ import functools
 import itertools
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import IO, TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -14,61 +14,124 @@ from peckorder._cli import groups, terminal
 from peckorder._cli.orders import read_order
 from peckorder._cli.output import whole_file, write_csv, write_json
 from peckorder._cli.reading import AsJson, GroupBy, Output, Passes, Seed, Threads, takes_input
+from peckorder._cli.workers import Scheduler, Workers, dask_client
 from peckorder._errors import InputError
+from peckorder._report.extra import require_extra
+
+if TYPE_CHECKING:
+    from peckorder._api.results import Result
+    from peckorder._api.stability import Stability
+
+
+_METHODS = (
+    "auto, search, exact or stream; or from the paper ptas, one-pass, additive, wins, kwiksort, "
+    "kenyon-schudy, sketch or sample-and-rank."
+)
 
 
 @takes_input
 def rank(
     source: Any,
     inputs: list[str],
-    method: Annotated[str, Option(help="auto, search, stream, wins or kwiksort.")] = "auto",
+    method: Annotated[str, Option(help=_METHODS)] = "auto",
     passes: Passes = None,
     memory: Annotated[str | None, Option(help="Most state to hold, such as 500MB.")] = None,
-    time_limit: Annotated[float | None, Option(help="Seconds for the search to use.")] = None,
+    time_limit: Annotated[float | None, Option(help="Seconds for search or exact to use.")] = None,
+    epsilon: Annotated[
+        float | None, Option(help="Accuracy of an approximation scheme; by default 0.1.")
+    ] = None,
+    gamma: Annotated[float | None, Option(help="For one-pass: blocks have n^gamma items.")] = None,
+    preset: Annotated[str | None, Option(help="A scheme's constants: practical or paper.")] = None,
     seed: Seed = 0,
     threads: Threads = None,
     no_score: Annotated[bool, Option("--no-score", help="Skip the pass that finds the cost.")] = False,
     as_json: AsJson = False,
     output: Output = None,
     upsets: Annotated[Path | None, Option(help="Write the upsets to this CSV file.")] = None,
+    report: Annotated[Path | None, Option(help="Write a report to this HTML file.")] = None,
+    resamples: Annotated[
+        int | None,
+        Option(min=0, help="Show how settled each place is, with intervals from this many resamples."),
+    ] = None,
     group_by: GroupBy = None,
+    checkpoint: Annotated[
+        Path | None, Option(help="Save each pass in this folder, and resume from it.")
+    ] = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
 ) -> None:
     """Order the items, best first, with the fewest upsets."""
-    from peckorder._api.upsets import upsets as find_upsets
-
-    if upsets and (str(upsets) == "-" or (output and upsets.resolve() == output.resolve())):
-        raise InputError("--upsets needs a file of its own")
+    grouped = group_by or groups.holds_runs(source)
+    if grouped and (report or checkpoint or scheduler or workers or resamples is not None):
+        raise InputError(
+            "--report, --resamples, --checkpoint and clusters are for one ranking, not one for each group"
+        )
+    named = [path for path in (upsets, report, None if str(output) == "-" else output) if path]
+    if Path("-") in named or len({path.resolve() for path in named}) < len(named):
+        raise InputError("--upsets and --report each need a file of its own")
+    if report:
+        require_extra()
     rank_one = functools.partial(
         peckorder.rank,
         method=method,
         passes=passes,
-        memory=memory,
+        epsilon=epsilon,
+        gamma=gamma,
+        preset=preset,
         time_limit=time_limit,
         seed=seed,
-        threads=threads,
         score=not no_score,
+        memory=memory,
+        threads=threads,
     )
     # The files are opened first, so that a bad name does not waste a long run.
     with contextlib.ExitStack() as files:
         out = files.enter_context(whole_file(output, inputs))
-        upsets_file = files.enter_context(whole_file(upsets, inputs)) if upsets else None
-        if group_by or groups.holds_runs(source):
+        upsets_file, report_file = (
+            files.enter_context(whole_file(path, inputs)) if path else None for path in (upsets, report)
+        )
+        if grouped:
             groups.rank_each(source, group_by, rank_one, out, upsets_file, as_json)
             return
-        with terminal.watching() as progress:
-            result = rank_one(source, progress=progress)
+        places = None
+        with dask_client(scheduler, workers) as client, terminal.watching() as progress:
+            result = rank_one(source, progress=progress, client=client, checkpoint=checkpoint)
+            resources: dict[str, Any] = {"memory": memory, "threads": threads, "progress": progress}
+            if resamples is not None:
+                places = peckorder.stability(
+                    source, result.order, resamples=resamples, seed=seed, **resources
+                )
+            if report_file:
+                report_file.write(peckorder.report(source, result, stability=places, **resources))
         if upsets_file:
-            rows = itertools.chain.from_iterable(find_upsets(source, result.order))
-            write_csv(upsets_file, ("winner", "loser", "weight"), rows)
+            _write_upsets(upsets_file, source, result)
         if as_json:
-            write_json(out, result.to_dict() | {"passes": result.passes + bool(upsets)})
-        elif out.isatty():
-            terminal.print_table(result)
+            extra = {"stability": places.to_dict()} if places else {}
+            write_json(out, result.to_dict() | {"passes": result.passes + bool(upsets)} | extra)
         else:
-            write_csv(out, ("rank", "item"), enumerate(result.order, 1))
+            _write_order(out, result, places)
     if not as_json:
         terminal.tell_summary(result)
     terminal.tell_warnings(result.warnings)
+
+
+def _write_upsets(file: IO[str], source: Any, result: "Result") -> None:
+    from peckorder._api.upsets import upsets
+
+    write_csv(
+        file, ("winner", "loser", "weight"), itertools.chain.from_iterable(upsets(source, result.order))
+    )
+
+
+def _write_order(out: IO[str], result: "Result", places: "Stability | None") -> None:
+    columns: dict[str, Any] = {"rank": range(1, result.items + 1), "item": result.order}
+    if places:
+        shown = ("wins", "losses", "upsets", "best_rank", "worst_rank", "interval_low", "interval_high")
+        columns |= {name: getattr(places, name) for name in shown if getattr(places, name) is not None}
+    if out.isatty():
+        terminal.print_table(columns)
+    else:
+        write_csv(out, list(columns), zip(*columns.values(), strict=True))
 
 
 @takes_input

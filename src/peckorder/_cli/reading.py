@@ -15,7 +15,9 @@ Seed = Annotated[int, Option(help="Seed of the random choices.")]
 Output = Annotated[Path | None, Option("-o", "--output", help="Write the result to this file.")]
 GroupBy = Annotated[str | None, Option(help="Treat the rows that share a value of this column apart.")]
 _Pair = tuple[str, str] | None
-_FORMATS = "csv, jsonl, parquet, arrow, xlsx, numpy, lolib, preflib, rankings, trec, matrix, ranks or scores."
+_FORMATS = (
+    "csv, jsonl, parquet, arrow, xlsx, packed, numpy, lolib, preflib, rankings, trec, matrix, ranks, scores."
+)
 
 
 def _input_parameters(

@@ -9,6 +9,7 @@ import peckorder
 from peckorder._cli.output import whole_file, write_csv, write_json
 from peckorder._cli.reading import AsJson, Output, Passes, Seed, Threads, takes_input
 from peckorder._cli.terminal import tell, tell_warnings, watching
+from peckorder._cli.workers import Scheduler, Workers, dask_client
 
 
 @takes_input
@@ -20,12 +21,14 @@ def path(
     seed: Seed = 0,
     no_score: Annotated[bool, Option("--no-score", help="Skip the pass that checks the path.")] = False,
     threads: Threads = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
     as_json: AsJson = False,
     output: Output = None,
 ) -> None:
     """Order a tournament so that each item beats the next."""
     with whole_file(output, inputs) as file:
-        with watching() as progress:
+        with dask_client(scheduler, workers) as client, watching() as progress:
             found = peckorder.hamiltonian_path(
                 source,
                 passes,
@@ -34,6 +37,7 @@ def path(
                 score=not no_score,
                 threads=threads,
                 progress=progress,
+                client=client,
             )
         summary = [f"Passes: {found.passes}", f"Checked against the input: {_yes_or_no(found.checked)}"]
         _show(file, source, found, as_json, ("rank", "item"), enumerate(found.order, 1), summary)
@@ -47,14 +51,16 @@ def components(
     passes: Passes = None,
     majority: Annotated[bool, Option("--majority", help="Use each pair's heavier direction only.")] = False,
     threads: Threads = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
     as_json: AsJson = False,
     output: Output = None,
 ) -> None:
     """List the strong components, best first, and say whether there is a cycle."""
     with whole_file(output, inputs) as file:
-        with watching() as progress:
+        with dask_client(scheduler, workers) as client, watching() as progress:
             found = peckorder.components(
-                source, method, passes, majority=majority, threads=threads, progress=progress
+                source, method, passes, majority=majority, threads=threads, progress=progress, client=client
             )
         summary = [
             *found.notes,

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from peckorder._stream.runner import Progress
 
 _TABLE_ROWS = 100
+_THIN_NAMES = 5
 
 
 def printable(text: object) -> str:
@@ -28,12 +29,17 @@ def number(value: float) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
 
 
-def print_table(result: "Result") -> None:
-    print("rank  item")
-    for place, label in enumerate(result.order[:_TABLE_ROWS], 1):
-        print(f"{place:>4}  {printable(label)}")
-    if result.items > _TABLE_ROWS:
-        print(f"      and {result.items - _TABLE_ROWS:,} more; -o FILE saves them all")
+def print_table(columns: dict[str, Any]) -> None:
+    """Names to the left, numbers to the right."""
+    aligned = []
+    for name, values in columns.items():
+        cells = [name, *map(printable if name == "item" else number, values[:_TABLE_ROWS])]
+        width = max(map(len, cells))
+        aligned.append([cell.ljust(width) if name == "item" else cell.rjust(width) for cell in cells])
+    for row in zip(*aligned, strict=True):
+        print("  ".join(row).rstrip())
+    if len(columns["item"]) > _TABLE_ROWS:
+        print(f"      and {len(columns['item']) - _TABLE_ROWS:,} more; -o FILE saves them all")
     print(flush=True)
 
 
@@ -54,6 +60,14 @@ def tell_summary(result: "Result") -> None:
         tell(f"Note: {note}")
     cost = "not scored" if result.cost is None else number(result.cost)
     tell(f"Upsets: {cost}; no order has fewer than {number(result.lower_bound)}")
+    if result.likely_lower_bound is not None and result.likely_lower_bound > result.lower_bound:
+        likely = number(result.likely_lower_bound)
+        tell(f"Sampled: with {result.confidence:.0%} confidence, no order has fewer than {likely}")
+    if result.other_orders_as_good:
+        tell("Other orders are as good: some items can move at no extra cost")
+    if thin := result.thinly_supported:
+        more = f" and {len(thin) - _THIN_NAMES:,} more" if len(thin) > _THIN_NAMES else ""
+        tell(f"Thinly supported: {', '.join(map(str, thin[:_THIN_NAMES]))}{more}")
     tell(f"Guarantee: {result.guarantee}")
     tell(f"Method: {result.method}, {result.passes} passes, {result.seconds:.1f} s")
 

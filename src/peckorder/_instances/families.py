@@ -1,6 +1,5 @@
 """Random tournaments with a planted order. Each outcome is a hash of its pair, so no pair is ever stored."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from numbers import Integral, Real
@@ -10,7 +9,8 @@ import numpy as np
 
 from peckorder._errors import InputError
 from peckorder._jit import kernel, mix
-from peckorder._stream.source import BATCH_ROWS, MAX_ITEMS, Batch, Description, Part, Source
+from peckorder._stream.source import MAX_ITEMS, Description
+from peckorder._stream.tiles import Tile, TiledSource, TilePart, lower_spans
 
 # Each family and its default noise; None where it has nothing to set.
 FAMILIES: dict[str, float | None] = {
@@ -25,8 +25,8 @@ FAMILIES: dict[str, float | None] = {
 _VOTERS = 5
 _GROUPS = 12
 
-# Swaps pairs in place so that each winner is in the first array.
-Judge = Callable[[np.ndarray, np.ndarray], None]
+# Fills a tile below the diagonal.
+Judge = Callable[[int, int, np.ndarray], None]
 
 
 class _Odds(NamedTuple):
@@ -64,7 +64,7 @@ def generate(family: str, items: int, seed: int = 0, *, noise: float | None = No
     return PlantedTournament(family, int(items), int(seed), float(noise))
 
 
-class PlantedTournament(Source):
+class PlantedTournament(TiledSource):
     """One tournament of a family. `planted_order` holds its ids, best first, before any noise."""
 
     def __init__(self, family: str, items: int, seed: int, noise: float) -> None:
@@ -82,20 +82,18 @@ class PlantedTournament(Source):
             key = random.integers(2**64, dtype=np.uint64)
             groups = (places * _GROUPS // max(1, items)).astype(np.uint8)
             odds = _odds(family, items, noise, random)
-            self._judge = partial(_judge_by_chance, places, groups, *odds, key)
+            by_item = odds.by_better_place[places]
+            self._judge = partial(
+                _judge_by_chance, places, groups, odds.by_distance, by_item, odds.by_groups, key
+            )
 
-    def parts(self) -> Iterator[Part]:
-        pairs = self._items * (self._items - 1) // 2
-        for start in range(0, pairs, BATCH_ROWS):
-            yield partial(self._batch, start, min(BATCH_ROWS, pairs - start))
+    def tiles(self) -> Iterator[TilePart]:
+        return (partial(self._tile, *span) for span in lower_spans(self._items))
 
-    def _batch(self, start: int, rows: int) -> Batch:
-        """Pairs are counted along the rows of the lower triangle: (1, 0), (2, 0), (2, 1), (3, 0)..."""
-        winners, losers = np.empty(rows, np.int32), np.empty(rows, np.int32)
-        u = (1 + math.isqrt(1 + 8 * start)) // 2
-        _list_pairs(u, start - u * (u - 1) // 2, winners, losers)
-        self._judge(winners, losers)
-        return Batch(winners, losers)
+    def _tile(self, top: int, left: int, height: int, width: int) -> Tile:
+        tile = Tile(top, left, np.zeros((height, width), np.int8))
+        self._judge(*tile)
+        return tile
 
 
 def _odds(family: str, items: int, noise: float, random: np.random.Generator) -> _Odds:
@@ -117,43 +115,45 @@ def _odds(family: str, items: int, noise: float, random: np.random.Generator) ->
 
 
 @kernel
-def _list_pairs(u: int, v: int, us: np.ndarray, vs: np.ndarray) -> None:
-    for k in range(len(us)):
-        us[k], vs[k] = u, v
-        v += 1
-        if v == u:
-            u, v = u + 1, 0
-
-
-@kernel
 def _judge_by_chance(
     places: np.ndarray,
     groups: np.ndarray,
     by_distance: np.ndarray,
-    by_better_place: np.ndarray,
+    by_item: np.ndarray,
     by_groups: np.ndarray,
     key: np.uint64,
-    us: np.ndarray,
-    vs: np.ndarray,
+    top: int,
+    left: int,
+    values: np.ndarray,
 ) -> None:
-    for k in range(len(us)):
-        # Unsigned indices spare the check for negative ones.
-        u, v = np.uint32(us[k]), np.uint32(vs[k])
-        a, b = places[u], places[v]
-        chance = by_distance[np.uint32(abs(a - b))] + by_better_place[np.uint32(min(a, b))]
-        chance += by_groups[groups[u], groups[v]]
-        draw = np.int64(mix(key ^ (np.uint64(u) << np.uint64(32) | np.uint64(v))) >> np.uint64(11))
-        # The swap is arithmetic because a branch here could not be predicted.
-        swap = (u ^ v) * ((a < b) == (draw < chance * 2.0**53))
-        us[k], vs[k] = u ^ swap, v ^ swap
+    chances = np.empty(values.shape[1])
+    others, their_groups = places[left:], groups[left:]
+    for i in range(len(values)):
+        u, row = top + i, values[i]
+        own, by_group, width = places[u], by_groups[groups[u]], min(len(row), u - left)
+        # The table that a family does not use is all zeros, and looking things up does not vectorise.
+        chances[:] = by_distance[0]
+        if by_distance[0] != by_distance[-1]:
+            for j in range(width):
+                chances[j] = by_distance[np.uint32(abs(own - others[j]))]
+        if by_groups.any():
+            for j in range(width):
+                chances[j] += by_group[their_groups[j]]
+        own_chance, their_chances, salted = by_item[u], by_item[left:], key ^ (np.uint64(u) << np.uint64(32))
+        for j in range(width):
+            better, theirs = own < others[j], their_chances[j]
+            chance = chances[j] + (own_chance if better else theirs)
+            draw = np.int64(mix(salted ^ np.uint64(left + j)) >> np.uint64(11))
+            row[j] = -1 if better == (draw < chance * 2.0**53) else 1
 
 
 @kernel
-def _judge_by_votes(opinions: np.ndarray, us: np.ndarray, vs: np.ndarray) -> None:
-    for k in range(len(us)):
-        u, v = np.uint32(us[k]), np.uint32(vs[k])
-        against = 0
+def _judge_by_votes(opinions: np.ndarray, top: int, left: int, values: np.ndarray) -> None:
+    for i in range(len(values)):
+        row = values[i, : top + i - left]
         for voter in range(_VOTERS):
-            against += int(opinions[voter, v] < opinions[voter, u])
-        swap = (u ^ v) * (2 * against > _VOTERS)
-        us[k], vs[k] = u ^ swap, v ^ swap
+            own, others = opinions[voter, top + i], opinions[voter, left:]
+            for j in range(len(row)):
+                row[j] += others[j] < own
+        for j in range(len(row)):
+            row[j] = -1 if 2 * row[j] > _VOTERS else 1

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from peckorder._errors import InputError
-from peckorder._stream.runner import Runner, S
+from peckorder._stream.folding import S
+from peckorder._stream.runner import Runner
 from peckorder._summaries.census import Census, take_census
 
 
@@ -26,6 +27,8 @@ class Job:
     epsilon: float = 0.1
     gamma: float | None = None
     preset: str = "practical"
+    # One of many runs, as for a resample: a small share of the effort, and no bounds.
+    hasty: bool = False
     started: float = field(default_factory=time.perf_counter)
     _census: Census | None = None
 
@@ -85,7 +88,7 @@ class Ranking:
     lower_bound: float = 0.0
     details: dict[str, Any] = field(default_factory=dict)
     likely_lower_bound: float | None = None
-    # True if a move is known that costs nothing; None if none is known.
+    # Whether some item can move at no cost; None if that was not looked for.
     other_orders_as_good: bool | None = None
     # Consecutive stretches of the order, for `details` to show by label.
     partition: list[np.ndarray] | None = None

@@ -40,17 +40,21 @@ def _is_dense(census: Census) -> bool:
 
 
 class Loaded:
-    """`settled` is the cost that no order avoids: each pair's smaller direction, and the tiny parts' optima."""
+    """`settled` is the cost that no order avoids: each pair's smaller direction, and tiny parts' optima."""
 
     def __init__(self, job: Job, method: str) -> None:
         self._job, census, runner = job, job.survey(), job.runner
         if job.passes_left(2) < 1:
-            raise InputError(f"method '{method}' reads the input twice. Give --passes 2, or use --method wins.")
+            raise InputError(
+                f"method '{method}' reads the input twice. Give --passes 2, or use --method wins."
+            )
         job.require_memory(search_bytes(census), method)
         self.order = census.order_by_wins()
         self.margins: Any
         if _is_dense(census):
-            self.margins, self.settled = runner.run("loading", partial(MarginMatrix, census), most_copies=1).take_margins()
+            self.margins, self.settled = runner.run(
+                "loading", partial(MarginMatrix, census), most_copies=1
+            ).take_margins()
         else:
             wins = runner.run("loading", Arcs, most_copies=1).take_wins(census.items)
             self.margins, self.settled = (wins - wins.T).tocsr(), float(wins.minimum(wins.T).sum()) / 2

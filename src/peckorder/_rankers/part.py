@@ -13,7 +13,9 @@ ROUNDING = 1e-12
 class Part:
     """`order` is of the problem's own numbers; `stretch` is the view of the whole order that it fills."""
 
-    def __init__(self, problem: Problem, members: np.ndarray, order: np.ndarray, stretch: np.ndarray, integral: bool) -> None:
+    def __init__(
+        self, problem: Problem, members: np.ndarray, order: np.ndarray, stretch: np.ndarray, integral: bool
+    ) -> None:
         self.problem, self.order, self.integral = problem, order, integral
         self._members, self._stretch = members, stretch
         self.cost, self.bound = problem.cost(order), 0.0

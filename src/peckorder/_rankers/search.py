@@ -17,7 +17,11 @@ def rank_search(job: Job) -> Ranking:
     if job.survey().items < 2:
         return Ranking(job.survey().order_by_wins(), "nothing to order", cost=0.0)
     with solving(job, "search") as solver:
-        search(solver, 1.0 if solver.clock.timed else None)
+        if job.hasty:
+            for part, effort in solver.open_parts(None):
+                solver.improve(part, effort.share(_FIRST_LOOK))
+        else:
+            search(solver, 1.0 if solver.clock.timed else None)
         return solver.ranking(guarantee_of(job))
 
 
@@ -29,14 +33,18 @@ def search(solver: Solver, time_share: float | None) -> None:
             look.work = min(look.work, 2e3 * part.problem.items**2 + 20 * part.problem.sweep_work)
             solver.improve(part, look)
             # Only a clock can stop the integer solver, and a clock would make the default unrepeatable.
-            solver.prove(part, effort.share(_PROOF / (_FIRST_LOOK + _PROOF)), branch=effort.seconds < math.inf)
+            solver.prove(
+                part, effort.share(_PROOF / (_FIRST_LOOK + _PROOF)), branch=effort.seconds < math.inf
+            )
     for part, effort in solver.open_parts(time_share):
         solver.improve(part, effort)
 
 
 def guarantee_of(job: Job) -> str:
     return "never worse than sorting by wins; " + (
-        "at most 5 times the optimum (proved for tournaments)" if job.survey().tournament else "no proved ratio"
+        "at most 5 times the optimum (proved for tournaments)"
+        if job.survey().tournament
+        else "no proved ratio"
     )
 
 

@@ -34,8 +34,8 @@ class Solver:
             self._polish(part, part.order.copy())
             self._pack(part)
 
-    def open_parts(self, time_share: float | None, work: float = _WORK) -> Iterator[tuple[Part, Effort]]:
-        """The unproved parts, each with its share of that share of the time left; or, if None, of the work."""
+    def open_parts(self, time_share: float | None) -> Iterator[tuple[Part, Effort]]:
+        """The unproved parts, which divide that share of the time left or, if None, the default work."""
         parts = [part for part in self.parts if not part.proved]
         total = left = sum(part.problem.items for part in parts)
         kept_back = self.clock.left * (1 - time_share) if time_share and self.clock.timed else 0
@@ -44,7 +44,7 @@ class Solver:
                 return
             items = part.problem.items
             if time_share is None:
-                yield part, Effort(work=min(work * items / total, _WORK_PER_PAIR * items**2 / 2))
+                yield part, Effort(work=min(_WORK * items / total, _WORK_PER_PAIR * items**2 / 2))
             else:
                 yield part, Effort(seconds=max(0, self.clock.left - kept_back) * items / left)
             left -= items
@@ -58,8 +58,10 @@ class Solver:
             self._pack(part)
 
     def prove(self, part: Part, effort: Effort, branch: bool) -> None:
-        """Few items go to the search over prefixes; the programme follows, and bounds what that leaves open."""
-        effort = Effort(max(effort.work, _LEAST_PROOF_WORK * part.problem.items / len(self._loaded.order)), effort.seconds)
+        """Few items go to the search over prefixes; the programme then bounds what is left open."""
+        effort = Effort(
+            max(effort.work, _LEAST_PROOF_WORK * part.problem.items / len(self._loaded.order)), effort.seconds
+        )
         small = part.problem.items <= prefixes.MOST_ITEMS
         if small:
             self.try_prefixes(part, min(effort.work, effort.seconds * 1e9, _WORK))
@@ -89,7 +91,7 @@ class Solver:
             loaded.settled + sum(part.cost for part in self.parts),
             loaded.settled + sum(min(part.bound, part.cost) for part in self.parts),
             {"interrupted": self.clock.interrupted},
-            other_orders_as_good=free_move_exists(loaded.margins, loaded.order) or None,
+            other_orders_as_good=free_move_exists(loaded.margins, loaded.order),
         )
 
     def _polish(self, part: Part, order: np.ndarray) -> None:
@@ -98,7 +100,8 @@ class Solver:
 
     def _pack(self, part: Part) -> None:
         margins = part.problem.margins
-        if not part.proved and self.clock.left and 2 * nbytes_of(margins) <= self._job.spare_bytes:
+        wanted = not (part.proved or self._job.hasty) and self.clock.left
+        if wanted and 2 * nbytes_of(margins) <= self._job.spare_bytes:
             self._job.runner.hold(2 * nbytes_of(margins))
             pack: Any = pack_triangles if isinstance(margins, np.ndarray) else pack_cycles
             part.raise_bound(pack(margins, part.order, self.clock.stop))
@@ -108,7 +111,9 @@ class Solver:
         from peckorder._rankers.proof.branch_and_cut import BYTES_PER_VARIABLE, BranchAndCut, variables_of
 
         nbytes = BYTES_PER_VARIABLE * variables_of(part)
-        if part not in self._programmes and nbytes <= min(self._job.spare_bytes, BYTES_PER_VARIABLE * _MOST_VARIABLES):
+        if part not in self._programmes and nbytes <= min(
+            self._job.spare_bytes, BYTES_PER_VARIABLE * _MOST_VARIABLES
+        ):
             self._job.runner.resident_bytes += nbytes
             self._job.runner.hold(0)
             self._programmes[part] = BranchAndCut(part, self.clock, partial(self._polish, part))
@@ -121,4 +126,6 @@ def solving(job: Job, method: str) -> Iterator[Solver]:
     clock = Clock(job.started + (job.time_limit or math.inf))
     threads = job.runner.threads
     with ThreadPoolExecutor(threads) as pool, clock.running():
-        yield Solver(job, loaded, Workshop(pool, threads, clock, job.random(), job.spare_bytes, job.runner.hold))
+        yield Solver(
+            job, loaded, Workshop(pool, threads, clock, job.random(), job.spare_bytes, job.runner.hold)
+        )

@@ -11,11 +11,11 @@ import numpy as np
 
 from peckorder._errors import InputError
 from peckorder._jit import kernel
-from peckorder._readers.matrices import batch_of_block
 from peckorder._readers.names import twin_warnings
 from peckorder._readers.options import Options
-from peckorder._stream.source import BATCH_ROWS, Batch, Description, Part, Source
+from peckorder._stream.source import BATCH_ROWS, Description, Source
 from peckorder._stream.spool import sort_labels
+from peckorder._stream.tiles import Tile, TiledSource, TilePart, narrowed
 
 # Groups of level items, best group first.
 Ballot = Sequence[Sequence[Hashable]]
@@ -69,7 +69,7 @@ def ballots_from_file(
     return source
 
 
-class BallotSource(Source):
+class BallotSource(TiledSource):
     """`places` says where each ballot came from, for messages; `items` are labels beside those ranked."""
 
     def __init__(
@@ -133,12 +133,12 @@ class BallotSource(Source):
         voters = np.where(weights == np.floor(weights), weights, 1)
         self.description.comparisons, self.description.ties = map(int, voters @ self._pairs)
 
-    def parts(self) -> Iterator[Batch | Part]:
+    def tiles(self) -> Iterator[TilePart]:
         items = len(self._item_edges) - 1
         step = max(1, BATCH_ROWS // max(1, items))
         return (partial(self._rows, first, min(items, first + step)) for first in range(0, items, step))
 
-    def _rows(self, first: int, stop: int) -> Batch:
+    def _rows(self, first: int, stop: int) -> Tile:
         block = np.zeros((stop - first, len(self._item_edges) - 1))
         chosen = self._by_item[self._item_edges[first] : self._item_edges[stop]]
         _add_wins(
@@ -152,7 +152,7 @@ class BallotSource(Source):
             self._weights,
             self._last,
         )
-        return batch_of_block(block, first)
+        return Tile(first, 0, narrowed(block))
 
 
 @kernel

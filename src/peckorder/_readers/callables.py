@@ -1,14 +1,22 @@
 """Sources that call the user's code on every pass, and store nothing."""
 
+import math
 import numbers
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
+import numba
 import numpy as np
+from numba.core.dispatcher import Dispatcher
+from numba.core.errors import NumbaError
 
 from peckorder._errors import InputError
 from peckorder._stream.source import BATCH_ROWS, MAX_ITEMS, Batch, Description, Part, Source
+from peckorder._stream.tiles import TILE_SIDE, Tile, TiledSource, TilePart, lower_spans, narrowed
+
+_BAD_ANSWER = "beats(u, v) must give one bool or finite number for each pair"
 
 
 def from_batches(factory: Callable[[], Iterable[Any]], items: int) -> Source:
@@ -22,7 +30,8 @@ def from_batches(factory: Callable[[], Iterable[Any]], items: int) -> Source:
 def from_function(beats: Callable[[np.ndarray, np.ndarray], Any], items: int) -> Source:
     """Comparisons computed on demand: `beats(u, v)` takes id arrays and gives bools or signed margins.
 
-    A pass asks about each pair once, with u < v, one call at a time. A margin of 0 is a tie.
+    A pass asks about each pair once, with u < v, one call at a time. A margin of 0 is a tie. A
+    Numba-compiled `beats` that takes two single ids is called from compiled loops, on all threads.
     """
     return FunctionSource(beats, items)
 
@@ -43,6 +52,8 @@ class _CallableSource(Source):
 
 
 class BatchSource(_CallableSource):
+    lazy = False
+
     def __init__(self, factory: Callable[[], Iterable[Any]], items: int) -> None:
         super().__init__(factory, items, "batches")
 
@@ -66,26 +77,79 @@ class BatchSource(_CallableSource):
         return Batch(winners.astype(np.int32), losers.astype(np.int32), weights)
 
 
-class FunctionSource(_CallableSource):
+class FunctionSource(_CallableSource, TiledSource):
     def __init__(self, beats: Callable[[np.ndarray, np.ndarray], Any], items: int) -> None:
         super().__init__(beats, items, "function")
-        self.query = self._margins
+        self._fill = _compile_filler(beats)
+        self._lock = threading.Lock()
 
-    def _margins(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
-        # Copies, in case the function changes its arguments.
-        answers = np.asarray(self._function(u.copy(), v.copy()))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FunctionSource, (self._function, self._items)
+
+    def count_rows(self, rows: int) -> None:
+        self.description.ties = math.comb(self._items, 2) - rows
+
+    def query(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:  # type: ignore[override]
+        if self._fill:
+            answers = self._fill.pairs(u, v)
+        else:
+            with self._lock:
+                answers = np.asarray(self._function(u.copy(), v.copy()))  # it may change its arguments
         if answers.shape != u.shape or answers.dtype.kind not in "biuf" or not np.isfinite(answers).all():
-            raise InputError("beats(u, v) must give one bool or finite number for each pair")
+            raise InputError(_BAD_ANSWER)
         return 2.0 * answers - 1 if answers.dtype == bool else answers.astype(np.float64)
 
-    def parts(self) -> Iterator[Batch | Part]:
-        ties = 0
-        step = max(1, BATCH_ROWS // max(1, self._items))
-        for first in range(0, self._items - 1, step):
-            rows = np.arange(first, min(first + step, self._items - 1), dtype=np.int32)
-            u = np.repeat(rows, self._items - 1 - rows)
-            v = np.concatenate([np.arange(row + 1, self._items, dtype=np.int32) for row in rows])
-            margins = self._margins(u, v)
-            ties += len(margins) - int(np.count_nonzero(margins))
-            yield partial(Batch.of_margins, u, v, margins)
-        self.description.ties = ties
+    def tiles(self) -> Iterator[TilePart]:
+        side = TILE_SIDE if self._fill else math.isqrt(BATCH_ROWS)
+        return (
+            partial(self._tile, *span) for span in lower_spans(self._items, side) if span[0] + span[2] > 1
+        )
+
+    def _tile(self, top: int, left: int, height: int, width: int) -> Tile:
+        """Rows hold the larger id of each pair, so the answers change sign."""
+        if self._fill:
+            values = self._fill.tile(top, left, height, width)
+            if values.dtype != np.int8 and not np.isfinite(values).all():
+                raise InputError(_BAD_ANSWER)
+            return Tile(top, left, values if values.dtype == np.int8 else narrowed(values))
+        v, u = np.mgrid[top : top + height, left : left + width].astype(np.int32)
+        asked, values = u < v, np.zeros((height, width))
+        values[asked] = -self.query(u[asked], v[asked])
+        return Tile(top, left, narrowed(values))
+
+
+class _Filler(NamedTuple):
+    pairs: Callable[..., np.ndarray]
+    tile: Callable[..., np.ndarray]
+
+
+def _compile_filler(beats: Any) -> _Filler | None:
+    """Loops round a Numba function of two single ids. One that needs arrays is called as any other."""
+    if not isinstance(beats, Dispatcher):
+        return None
+    try:
+        # Compiled for its type, and never run.
+        probe = numba.njit(lambda: beats(np.int32(0), np.int32(1)))
+        probe.compile(())
+    except NumbaError:
+        return None
+    answer = probe.nopython_signatures[0].return_type
+    if not isinstance(answer, numba.types.Boolean | numba.types.Number):
+        return None
+    scale, shift, dtype = (
+        (2, 1, np.int8) if isinstance(answer, numba.types.Boolean) else (1.0, 0.0, np.float64)
+    )
+
+    @numba.njit(nogil=True)
+    def pairs(u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        return np.array([scale * beats(u[k], v[k]) - shift for k in range(len(u))])
+
+    @numba.njit(nogil=True)
+    def tile(top: int, left: int, height: int, width: int) -> np.ndarray:
+        values = np.zeros((height, width), dtype)
+        for i in range(height):
+            for j in range(min(width, top + i - left)):
+                values[i, j] = shift - scale * beats(np.int32(left + j), np.int32(top + i))
+        return values
+
+    return _Filler(pairs, tile)

@@ -1,9 +1,11 @@
 """`read`: check the options, and join several files into one source."""
 
+import copy
 import numbers
 import os
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from peckorder._errors import InputError
@@ -13,11 +15,13 @@ from peckorder._readers.objects import is_frame
 from peckorder._readers.opening import InputFile
 from peckorder._readers.options import Options
 from peckorder._readers.paths import expand
+from peckorder._readers.tables.columnar import count_row_groups
 from peckorder._readers.tables.layouts import Layout
 from peckorder._readers.tables.rows import RowReader, Rows
 from peckorder._readers.tabular import TabularSource
 from peckorder._readers.trec import Runs
 from peckorder._stream.source import Batch, Source
+from peckorder._stream.spool import SpooledSource
 
 
 def read(
@@ -88,6 +92,15 @@ class _Files(TabularSource):
         super().__init__(options)
         self._inputs = inputs
 
+    def pieces(self) -> list[Callable[[], SpooledSource]]:
+        if any(kind not in TABLES for _, kind in self._inputs):  # their comparisons are counted together
+            return super().pieces()
+        return [
+            partial(_Files, [(piece, kind)], self._options)
+            for file, kind in self._inputs
+            for piece in (_row_groups(file) if kind == "parquet" else [file])
+        ]
+
     def rows(self, reader: RowReader, wanted: Layout) -> Iterator[Rows]:
         # Rows are counted later, unless some stand for many comparisons, as totals of ballots do.
         counting = any(kind not in TABLES for _, kind in self._inputs)
@@ -123,6 +136,14 @@ class _Files(TabularSource):
         joint.notes += [note if note.startswith(file.name) else f"{file.name}: {note}" for note in told.notes]
         joint.warnings += told.warnings
         return comparisons if told.comparisons is None else told.comparisons
+
+
+def _row_groups(file: InputFile) -> list[InputFile]:
+    with file.seekable() as stream:
+        pieces = [copy.copy(file) for _ in range(count_row_groups(stream, file.name))]
+    for number, piece in enumerate(pieces):
+        piece.row_group = number
+    return pieces or [file]
 
 
 def _count(batch: Batch) -> int:

@@ -10,6 +10,7 @@ from peckorder._readers.grids import GRIDS
 from peckorder._readers.matrices import read_lolib, read_numpy
 from peckorder._readers.opening import InputFile
 from peckorder._readers.options import Options
+from peckorder._readers.packed import MAGIC, read_packed
 from peckorder._readers.preflib import read_preflib
 from peckorder._readers.rankings import looks_like_rankings, read_rankings
 from peckorder._readers.tables.columnar import read_arrow_file, read_parquet
@@ -24,9 +25,10 @@ from peckorder._stream.source import Source
 
 # Tables have a row for each comparison, and are streamed. The other formats are loaded whole.
 TABLES = ("csv", "jsonl", "parquet", "arrow")
-FORMATS = (*TABLES, "xlsx", "numpy", "lolib", "preflib", "rankings", "trec", *GRIDS)
+FORMATS = (*TABLES, "xlsx", "packed", "numpy", "lolib", "preflib", "rankings", "trec", *GRIDS)
 _HEAD_CHARACTERS = 1 << 22
 _SIGNATURES = {
+    MAGIC: "packed",
     b"PAR1": "parquet",
     b"ARROW1\0\0": "arrow",
     b"\xff\xff\xff\xff": "arrow",
@@ -96,7 +98,10 @@ def _recognise(file: InputFile, wanted: Layout) -> str:
 
 
 def load(file: InputFile, kind: str, options: Options) -> Source:
-    if kind == "numpy":
+    source: Source
+    if kind == "packed":
+        source = read_packed(file, options.reverse)
+    elif kind == "numpy":
         with file.seekable() as stream:
             source = read_numpy(stream, file.name, options.reverse)
     elif kind == "lolib":
@@ -116,7 +121,10 @@ def load(file: InputFile, kind: str, options: Options) -> Source:
 def open_table(file: InputFile, kind: str, wanted: Layout, reader: RowReader) -> Iterator[Table]:
     if kind in ("parquet", "arrow"):
         with file.seekable() as stream:
-            yield (read_parquet if kind == "parquet" else read_arrow_file)(stream, file.name, wanted)
+            if kind == "parquet":
+                yield read_parquet(stream, file.name, wanted, file.row_group)
+            else:
+                yield read_arrow_file(stream, file.name, wanted)
     else:
         with file.text() as text:
             yield (read_delimited if kind == "csv" else read_json_lines)(text, file.name, wanted, reader)

@@ -1,6 +1,7 @@
-"""pandas, Polars and Arrow tables."""
+"""pandas, Polars, Arrow and Dask tables."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -13,11 +14,16 @@ from peckorder._readers.tables.layouts import Layout, find_layout, is_header
 from peckorder._readers.tables.rows import RowReader, Rows
 from peckorder._readers.tabular import TabularSource
 from peckorder._stream.source import Source
+from peckorder._stream.spool import SpooledSource
 
 _NAME = "the data frame"
 
 
 def read_frame(frame: Any, format: str | None, options: Options) -> Source:
+    if hasattr(frame, "npartitions"):
+        if format is not None:
+            raise InputError("a Dask data frame must have a row for each comparison. Leave out the format.")
+        return _Partitions(frame.to_delayed(), options)
     if format is not None and format not in GRIDS:
         raise InputError(f"a data frame's format can only be {', '.join(GRIDS)}")
     if not hasattr(frame, "iloc"):
@@ -54,16 +60,32 @@ def _grid(frame: Any, names: list[Any], format: str | None) -> Grid | None:
 
 
 class _Frame(TabularSource):
-    def __init__(self, frame: Any, options: Options) -> None:
+    def __init__(self, frame: Any, options: Options, name: str = _NAME) -> None:
         super().__init__(options)
-        self._frame = frame
+        self._frame, self._name = frame, name
 
     def rows(self, reader: RowReader, wanted: Layout) -> Iterator[Rows]:
         frame = self._frame
         if hasattr(frame, "iloc"):  # columns that are not read may hold anything
             frame = frame.rename(columns=str)
-            frame = _to_arrow(frame[find_layout(list(frame.columns), wanted, _NAME).columns])
-        return reader.rows(read_arrow(frame, _NAME, wanted))
+            frame = _to_arrow(frame[find_layout(list(frame.columns), wanted, self._name).columns])
+        return reader.rows(read_arrow(frame, self._name, wanted))
+
+
+class _Partitions(TabularSource):
+    """A Dask data frame. One partition at a time is computed, where it is read."""
+
+    def __init__(self, partitions: list[Any], options: Options, first: int = 0) -> None:
+        super().__init__(options)
+        self._partitions, self._first = partitions, first
+
+    def pieces(self) -> list[Callable[[], SpooledSource]]:
+        return [partial(_Partitions, [part], self._options, k) for k, part in enumerate(self._partitions)]
+
+    def rows(self, reader: RowReader, wanted: Layout) -> Iterator[Rows]:
+        for number, partition in enumerate(self._partitions, self._first):
+            frame = partition.compute(scheduler="synchronous")
+            yield from _Frame(frame, self._options, f"{_NAME}, partition {number}").rows(reader, wanted)
 
 
 def _to_arrow(frame: Any) -> pa.Table:

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.lib import format as npy
 
 from peckorder._errors import InputError
-from peckorder._jit import kernel
 from peckorder._readers import limits
-from peckorder._stream.source import BATCH_ROWS, Batch, Description, Part, Source
+from peckorder._stream.source import Description, Source
+from peckorder._stream.tiles import TILE_SIDE, Tile, TiledSource, TilePart, narrowed
 
 _MOST_DEFLATION = 1032
 _NUMPY_DAMAGE = (
@@ -24,7 +24,7 @@ _NUMPY_DAMAGE = (
 )
 
 
-class MatrixSource(Source):
+class MatrixSource(TiledSource):
     def __init__(
         self,
         matrix: np.ndarray,
@@ -42,42 +42,23 @@ class MatrixSource(Source):
         meaning = "j over i" if reverse else "i over j"
         self.description = Description(layout, notes=[f"entry (i, j) is the wins of {meaning}"])
 
-    def parts(self) -> Iterator[Batch | Part]:
-        step = max(1, BATCH_ROWS // max(1, len(self._matrix)))
-        return (partial(self._rows, first, step) for first in range(0, len(self._matrix), step))
+    def tiles(self) -> Iterator[TilePart]:
+        starts = range(0, len(self._matrix), TILE_SIDE)
+        return (partial(self._tile, top, left) for top in starts for left in starts)
 
-    def _rows(self, first: int, count: int) -> Batch:
-        block = np.array(self._matrix[first : first + count], np.float64, order="C")
-        np.fill_diagonal(block[:, first:], 0)
-        bad = ~np.isfinite(block) | (block < 0)
-        if bad.any():
-            row, column = np.argwhere(bad)[0]
+    def _tile(self, top: int, left: int) -> Tile:
+        block = np.array(self._matrix[top : top + TILE_SIDE, left : left + TILE_SIDE], order="C")
+        if top == left:
+            np.fill_diagonal(block, 0)
+        if not 0 <= block.min() <= block.max() < np.inf:
+            row, column = np.argwhere(~np.isfinite(block) | (block < 0))[0]
             labels = self.labels or ()
-            entry = (labels[first + row], labels[column])[:: -1 if self._reverse else 1]
+            entry = (labels[top + row], labels[left + column])[:: -1 if self._reverse else 1]
             raise InputError(
-                f"{self._name}: entry {entry} is {block[row, column]}. "
+                f"{self._name}: entry {entry} is {float(block[row, column])}. "
                 "Weights must be finite and not negative; write 0 where there is no win."
             )
-        return batch_of_block(block, first)
-
-
-def batch_of_block(block: np.ndarray, first: int) -> Batch:
-    """The non-zero entries of the rows of a matrix that start at row `first`."""
-    rows = np.count_nonzero(block)
-    winners, losers, weights = np.empty(rows + 1, np.int32), np.empty(rows + 1, np.int32), np.empty(rows + 1)
-    _list_entries(block, first, winners, losers, weights)
-    return Batch(winners[:rows], losers[:rows], None if np.all(weights[:rows] == 1) else weights[:rows])
-
-
-@kernel
-def _list_entries(
-    block: np.ndarray, first: int, winners: np.ndarray, losers: np.ndarray, weights: np.ndarray
-) -> None:
-    k = 0
-    for i in range(block.shape[0]):
-        for j in range(block.shape[1]):  # always writing spares a branch that cannot be predicted
-            winners[k], losers[k], weights[k] = first + i, j, block[i, j]
-            k += int(block[i, j] != 0)
+        return Tile(top, left, narrowed(block))
 
 
 def read_numpy(stream: IO[bytes], name: str, reverse: bool) -> Source:

@@ -40,7 +40,8 @@ def as_source(data: Any) -> Source:
 
 
 def is_frame(data: Any) -> bool:
-    return hasattr(data, "__arrow_c_stream__") and getattr(data, "ndim", 2) == 2
+    tabular = hasattr(data, "__arrow_c_stream__") or hasattr(data, "npartitions")
+    return tabular and getattr(data, "ndim", 2) == 2
 
 
 def vertex_names(graph: Any) -> Sequence[Hashable]:

@@ -31,7 +31,10 @@ class InputFile:
         self.name = "standard input" if path == "-" else path
         self.notes: list[str] = []
         self.warnings: list[str] = []
-        self._path, self._named_encoding = path, encoding
+        # The one row group to read, where a Parquet file is shared out.
+        self.row_group: int | None = None
+        # Absolute, since a cluster's workers start in other folders.
+        self._path, self._named_encoding = path if path == "-" else os.path.abspath(path), encoding
         self._copy: IO[bytes] | None = None
         try:
             "a".encode(encoding or "utf-8")

@@ -34,6 +34,11 @@ class TabularSource(SpooledSource):
         warnings = self.description.warnings + reader.bad.warnings() + twin_warnings(self._labels)
         self.description.warnings = list(dict.fromkeys(warnings))
 
+    def describe(self, pieces: Sequence[Description]) -> None:
+        super().describe(pieces)
+        warnings = self.description.warnings + twin_warnings(self.labels or ())
+        self.description.warnings = list(dict.fromkeys(warnings))
+
     def split(self, column: str) -> tuple[dict[Hashable, Source], Description]:
         """A source for each value of `column`, held in memory, and what there is to say of them all."""
         reader = self._reader()

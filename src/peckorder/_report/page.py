@@ -67,7 +67,7 @@ def report(
         result=result,
         cost=float(survey.grids.costs[0]),
         cost_by_wins=float(survey.grids.costs[1]),
-        likely_bound=getattr(result, "likely_lower_bound", None),
+        likely_bound=result.likely_lower_bound,
         stability=stability,
         places=_packed_places(stability),
         matrices=[_as_image(draw_matrices(survey, (k,))) for k in (0, 1)],

@@ -21,6 +21,9 @@ class Batch(NamedTuple):
     losers: np.ndarray
     weights: np.ndarray | None = None
 
+    def renumbered(self, ids: np.ndarray) -> "Batch":
+        return Batch(ids.take(self.winners), ids.take(self.losers), self.weights)
+
     @staticmethod
     def of_margins(u: np.ndarray, v: np.ndarray, margins: np.ndarray) -> "Batch":
         """The decided pairs, from the margin of each u over its v."""
@@ -60,9 +63,14 @@ class Source(ABC):
     description: Description
     # Whether the rows come from the caller's code, and so could differ from one pass to the next.
     volatile: bool = False
+    # Whether a part that is not called costs next to nothing, so that workers can each take some.
+    lazy: bool = True
     # Where single pairs can be asked about: the margins of ids u over ids v, for u < v.
     query: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
 
     @abstractmethod
     def parts(self) -> Iterator[Batch | Part]:
         """Start a pass."""
+
+    def count_rows(self, rows: int) -> None:  # noqa: B027 - few sources need it
+        """Hear how many rows a pass gave."""

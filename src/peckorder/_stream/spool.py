@@ -1,16 +1,18 @@
 """Labelled rows are parsed once: the first pass numbers the labels and keeps the rows in a binary file."""
 
+import copy
 import tempfile
 import threading
 import weakref
 from abc import abstractmethod
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from peckorder._errors import InputError
-from peckorder._stream.source import Batch, Part, Source
+from peckorder._stream.source import Batch, Description, Part, Source
 
 
 class Spool:
@@ -40,7 +42,7 @@ class Spool:
                 "Free some space, or set TMPDIR to another folder."
             ) from error
 
-    def parts(self, renumbering: np.ndarray) -> Iterator[Part]:
+    def parts(self, renumbering: Any) -> Iterator[Part]:
         return (partial(self._load, renumbering, *entry) for entry in self._index)
 
     def _load(
@@ -67,16 +69,37 @@ class SpooledSource(Source):
     def parsed_labels(self) -> Sequence[Hashable]:
         """The labels by the numbers that `parse` gave them."""
 
+    def pieces(self) -> list[Callable[[], "SpooledSource"]]:
+        """Makers of sources that together hold the input, for a cluster's workers to parse."""
+        return [partial(copy.deepcopy, self)]
+
+    def describe(self, pieces: Sequence[Description]) -> None:
+        """Take in what was said of each piece, once the labels are known."""
+        counts = [piece.comparisons for piece in pieces if piece.comparisons is not None]
+        self.description = Description(
+            "; ".join(dict.fromkeys(piece.layout for piece in pieces)),
+            sum(piece.ties for piece in pieces),
+            sum(piece.skipped_rows for piece in pieces),
+            sum(counts) if counts else None,
+            list(dict.fromkeys(note for piece in pieces for note in piece.notes)),
+            list(dict.fromkeys(warning for piece in pieces for warning in piece.warnings)),
+        )
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_spool": None}
+
     def parts(self) -> Iterator[Batch | Part]:
-        if self._spool is not None and self.renumbering is not None:
-            yield from self._spool.parts(self.renumbering)
-            return
-        spool = Spool()
-        for batch in self.parse():
-            spool.append(batch)
-            yield batch
-        self.labels, self.renumbering = sort_labels(self.parsed_labels())
-        self._spool = spool
+        if self._spool is None:
+            spool, discovering = Spool(), self.labels is None
+            for batch in self.parse():
+                spool.append(batch)
+                if discovering:
+                    yield batch
+            self.labels, self.renumbering = sort_labels(self.parsed_labels())
+            self._spool = spool
+            if discovering:  # otherwise a cluster found the labels, and this pass must use the final ids
+                return
+        yield from self._spool.parts(self.renumbering)
 
 
 def sort_labels(labels: Sequence[Hashable]) -> tuple[list[Hashable], np.ndarray]:

@@ -8,8 +8,11 @@ import numpy as np
 
 from peckorder._errors import InputError
 from peckorder._jit import kernel, mix
-from peckorder._stream.runner import Runner, Summary
+from peckorder._stream.folding import Summary, feed
+from peckorder._stream.runner import Runner
 from peckorder._stream.source import Batch
+from peckorder._stream.tiles import Tile
+from peckorder._summaries.joining import join_pairs, join_tile
 
 CENSUS_BYTES_PER_ITEM = 20
 
@@ -41,6 +44,11 @@ class Census:
     @property
     def nbytes(self) -> int:
         return CENSUS_BYTES_PER_ITEM * self.items + (self.companion.nbytes if self.companion else 0)
+
+    @property
+    def thin(self) -> np.ndarray:
+        """Whether each item's wins and losses add up to at most a tenth of the average item's."""
+        return 10 * self.items * (self.wins + self.losses) <= 2 * self.total_weight
 
     @cached_property
     def tournament(self) -> bool:
@@ -74,7 +82,7 @@ class Census:
             with np.errstate(over="ignore"):
                 selves, pair_hash = _count(winners, losers, weights, self.wins, self.losses)
             self._add_totals(len(winners), selves, int(pair_hash))
-            self.groups = _join(winners, losers, self._parents, self.groups)
+            self.groups = join_pairs(winners, losers, self._parents, self.groups)
             if weights is not None:
                 counted = weights[winners != losers] if selves else weights
                 self.unit_weights = self.unit_weights and bool(np.all(counted == 1))
@@ -82,12 +90,30 @@ class Census:
         if self.companion:
             self.companion.update(batch)
 
+    def update_tile(self, tile: Tile) -> None:
+        rows, columns, values = tile.rows, tile.columns, tile.values
+        self._grow(max(rows.stop, columns.stop))
+        sums = np.zeros((2, values.shape[1]), np.int32 if values.dtype == np.int8 else np.float64)
+        with np.errstate(over="ignore"):
+            count, pair_hash = _count_tile(*tile, self.wins[rows], self.losses[rows], *sums)
+        self.wins[columns] += sums[0]
+        self.losses[columns] += sums[1]
+        self._add_totals(count, 0, int(pair_hash))
+        self.groups = join_tile(*tile, self._parents, self.groups)
+        if values.dtype == np.int8:
+            self.unit_weights = self.unit_weights and int(sums.sum()) == count
+        else:
+            self.unit_weights = self.unit_weights and bool(np.all(np.abs(values[values != 0]) == 1))
+            self.integral = self.integral and bool(np.all(values == np.floor(values)))
+        if self.companion:
+            feed(self.companion, tile)
+
     def merge(self, other: Self) -> None:
         self._grow(other.items)
         self.wins[: other.items] += other.wins
         self.losses[: other.items] += other.losses
         self._add_totals(other.rows, other.self_comparisons, other._pair_hash)
-        self.groups = _join(
+        self.groups = join_pairs(
             np.arange(other.items, dtype=np.int32), other._parents, self._parents, self.groups
         )
         self.integral &= other.integral
@@ -152,6 +178,37 @@ def _count(
 
 
 @kernel
+def _count_tile(
+    top: int,
+    left: int,
+    values: np.ndarray,
+    row_wins: np.ndarray,
+    row_losses: np.ndarray,
+    column_wins: np.ndarray,
+    column_losses: np.ndarray,
+) -> tuple[int, np.uint64]:
+    narrow, count, pair_hash = column_wins.dtype.type, 0, np.uint64(0)
+    hashes, all_hashes = np.empty(values.shape[1], np.uint64), np.uint64(0)
+    for j in range(len(hashes)):
+        hashes[j] = mix(np.int32(left + j))
+        all_hashes += hashes[j]
+    for i in range(len(values)):
+        row, won, lost, met, opponents = values[i], narrow(0), narrow(0), np.int32(0), all_hashes
+        for j in range(len(row)):
+            ahead, behind = narrow(max(row[j], 0)), narrow(max(-row[j], 0))
+            column_losses[j] += ahead
+            column_wins[j] += behind
+            won, lost, met = narrow(won + ahead), narrow(lost + behind), np.int32(met + (row[j] != 0))
+        if met < len(row):
+            for j in range(len(row)):
+                opponents -= hashes[j] * np.uint64(row[j] == 0)
+        row_wins[i] += won
+        row_losses[i] += lost
+        count, pair_hash = count + int(met), pair_hash + mix(np.int32(top + i)) * opponents
+    return count, pair_hash
+
+
+@kernel
 def _hash_all_pairs(items: int) -> np.uint64:
     total = earlier = np.uint64(0)
     for item in range(items):
@@ -159,22 +216,3 @@ def _hash_all_pairs(items: int) -> np.uint64:
         total += earlier * x
         earlier += x
     return total
-
-
-@kernel
-def _join(firsts: np.ndarray, seconds: np.ndarray, parents: np.ndarray, groups: int) -> int:
-    """Union-find with path halving; it stops once everything is connected."""
-    for k in range(len(firsts)):
-        if groups == 1:
-            break
-        u, v = firsts[k], seconds[k]
-        while parents[u] != u:
-            parents[u] = parents[parents[u]]
-            u = parents[u]
-        while parents[v] != v:
-            parents[v] = parents[parents[v]]
-            v = parents[v]
-        if u != v:
-            parents[max(u, v)] = min(u, v)
-            groups -= 1
-    return groups

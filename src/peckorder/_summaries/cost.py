@@ -7,6 +7,7 @@ import numpy as np
 from peckorder._jit import kernel
 from peckorder._stream.runner import Runner
 from peckorder._stream.source import Batch
+from peckorder._stream.tiles import Tile
 
 
 def ranks_of(order: np.ndarray) -> np.ndarray:
@@ -26,6 +27,9 @@ class Cost:
     def update(self, batch: Batch) -> None:
         self.total += _upset_weight(batch.winners, batch.losers, batch.weights, self.ranks)
 
+    def update_tile(self, tile: Tile) -> None:
+        self.total += tile_cost(tile, self.ranks)
+
     def merge(self, other: Self) -> None:
         self.total += other.total
 
@@ -34,6 +38,24 @@ def measure_cost(runner: Runner, order: np.ndarray) -> float:
     ranks = ranks_of(order)
     runner.hold(order.nbytes + ranks.nbytes)
     return runner.run("scoring", lambda: Cost(ranks)).total
+
+
+def tile_cost(tile: Tile, ranks: np.ndarray) -> float:
+    costs = np.zeros(tile.values.shape[1], np.int32 if tile.values.dtype == np.int8 else np.float64)
+    _add_column_costs(tile.values, ranks[tile.rows], ranks[tile.columns], costs)
+    return float(costs.sum())
+
+
+@kernel
+def _add_column_costs(
+    values: np.ndarray, row_ranks: np.ndarray, column_ranks: np.ndarray, costs: np.ndarray
+) -> None:
+    narrow = costs.dtype.type
+    for i in range(len(values)):
+        row, own = values[i], row_ranks[i]
+        for j in range(len(row)):
+            value = narrow(row[j])
+            costs[j] += max(value if column_ranks[j] < own else narrow(-value), narrow(0))
 
 
 @kernel

@@ -7,6 +7,7 @@ from scipy.sparse import coo_array, csr_array
 
 from peckorder._jit import kernel
 from peckorder._stream.source import Batch
+from peckorder._stream.tiles import Tile
 from peckorder._summaries.census import Census
 
 
@@ -15,12 +16,18 @@ def margin_type(census: Census) -> np.dtype:
 
 
 class MarginMatrix:
+    copies_input = True
+
     def __init__(self, census: Census) -> None:
         self._wins = np.zeros((census.items, census.items), margin_type(census))
         self.nbytes = self._wins.nbytes
 
     def update(self, batch: Batch) -> None:
         _add_wins(*batch, self._wins)
+
+    def update_tile(self, tile: Tile) -> None:
+        self._wins[tile.rows, tile.columns] += np.maximum(tile.values, 0).astype(self._wins.dtype)
+        self._wins[tile.columns, tile.rows] += np.maximum(-tile.values, 0).astype(self._wins.dtype).T
 
     def merge(self, other: Self) -> None:
         self._wins += other._wins
@@ -31,6 +38,8 @@ class MarginMatrix:
 
 
 class Arcs:
+    copies_input = True
+
     def __init__(self) -> None:
         self._batches = [Batch(np.empty(0, np.int32), np.empty(0, np.int32))]
 

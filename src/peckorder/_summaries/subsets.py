@@ -6,6 +6,7 @@ import numpy as np
 
 from peckorder._jit import kernel
 from peckorder._stream.source import Batch
+from peckorder._stream.tiles import Tile
 
 SUBSETS = 128
 
@@ -19,7 +20,7 @@ def membership(items: int, members: np.ndarray) -> np.ndarray:
 
 
 class SubsetWins:
-    """`wins[s, i, j]` is the weight of `members[s, i]` over `members[s, j]`. Each row of members is sorted."""
+    """`wins[s, i, j]` is the weight of `members[s, i]` over `members[s, j]`. Members are sorted."""
 
     def __init__(self, members: np.ndarray, words: np.ndarray, dtype: np.dtype) -> None:
         self._members, self._words = members, words
@@ -32,8 +33,23 @@ class SubsetWins:
     def update(self, batch: Batch) -> None:
         _add_wins(*batch, self._members, self._words, self.wins)
 
+    def update_tile(self, tile: Tile) -> None:
+        _add_tile(*tile, self._members, self.wins)
+
     def merge(self, other: Self) -> None:
         self.wins += other.wins
+
+
+@kernel
+def _add_tile(top: int, left: int, values: np.ndarray, members: np.ndarray, wins: np.ndarray) -> None:
+    for number in range(len(members)):
+        listed = members[number]
+        columns = range(np.searchsorted(listed, left), np.searchsorted(listed, left + values.shape[1]))
+        for row in range(np.searchsorted(listed, top), np.searchsorted(listed, top + len(values))):
+            for column in columns:
+                value = values[listed[row] - top, listed[column] - left]
+                wins[number, row, column] += max(value, 0)
+                wins[number, column, row] += max(-value, 0)
 
 
 @kernel

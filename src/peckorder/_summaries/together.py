@@ -2,8 +2,9 @@
 
 from typing import Generic, Self, TypeVar
 
-from peckorder._stream.runner import Summary
+from peckorder._stream.folding import Summary, feed
 from peckorder._stream.source import Batch
+from peckorder._stream.tiles import Tile
 
 First = TypeVar("First", bound=Summary)
 Second = TypeVar("Second", bound=Summary)
@@ -20,6 +21,10 @@ class Together(Generic[First, Second]):
     def update(self, batch: Batch) -> None:
         self.first.update(batch)
         self.second.update(batch)
+
+    def update_tile(self, tile: Tile) -> None:
+        feed(self.first, tile)
+        feed(self.second, tile)
 
     def merge(self, other: Self) -> None:
         self.first.merge(other.first)

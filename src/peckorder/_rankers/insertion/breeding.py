@@ -10,8 +10,8 @@ from peckorder._rankers.insertion.noise import uniform
 
 
 @kernel
-def cross(population: np.ndarray, parents: np.ndarray, seed: int) -> np.ndarray:
-    """A child of each pair: every item keeps its place in one parent, a whole cycle of places at a time."""
+def cross(population: np.ndarray, parents: np.ndarray, most_swaps: int, seed: int) -> np.ndarray:
+    """A child of each pair: every item keeps its place in one parent, a cycle at a time; then a few swap."""
     items = population.shape[1]
     children = np.full((len(parents), items), -1, np.int32)
     places = np.empty(items, np.int32)
@@ -25,6 +25,13 @@ def cross(population: np.ndarray, parents: np.ndarray, seed: int) -> np.ndarray:
                 while children[k, place] < 0:
                     children[k, place] = giver[place]
                     place = places[second[place]]
+        turn = (len(parents) + k) * items
+        for swap in range(int(uniform(seed, turn) * (most_swaps + 1))):
+            i, j = (
+                int(uniform(seed, turn + 2 * swap + 1) * items),
+                int(uniform(seed, turn + 2 * swap + 2) * items),
+            )
+            children[k, i], children[k, j] = children[k, j], children[k, i]
     return children
 
 
@@ -51,7 +58,7 @@ def survivors(orders: np.ndarray, costs: np.ndarray, count: int, apart: float) -
         nearest[taken] = -1
         for k in range(len(orders)):
             if nearest[k] > 0:
-                distance = 0
+                distance = np.int64(0)
                 for item in range(orders.shape[1]):
                     distance += abs(np.int32(places[k, item] - places[taken, item]))
                 nearest[k] = min(nearest[k], distance)

@@ -12,6 +12,8 @@ from peckorder._rankers.insertion.noise import boltzmann, cooled, uniform
 _ROWS_AT_ONCE = 4
 # A noisy move goes at most this far.
 _WINDOW = 24
+# The most that the margins' root mean square may be, as a multiple of their mean, for annealing to pay.
+_ONE_SCALE = 2.5
 # Roughly the nanoseconds that each step takes, as a count of work that no clock affects.
 _SCAN_WORK, _STEP_WORK, _NOISY_WORK = 0.12, 1.5, 6.0
 
@@ -19,14 +21,13 @@ _SCAN_WORK, _STEP_WORK, _NOISY_WORK = 0.12, 1.5, 6.0
 class DenseProblem:
     """Ordering all of a matrix's items. The cost is the sum of the margins that an order contradicts."""
 
-    # Descents here are so quick that many plain children beat fewer annealed ones.
-    child_sweeps = 0
-
     def __init__(self, margins: np.ndarray) -> None:
         self.margins = margins
         self.items = len(margins)
-        self.total_margin, self.pairs, widest_row = _sizes(margins)
+        self.total_margin, self.pairs, widest_row, spread = _sizes(margins)
         self.typical_margin = self.total_margin / max(1, self.pairs)
+        # One temperature suits only margins of one scale. Elsewhere many plain descents do better.
+        self.child_sweeps = 4 if spread < _ONE_SCALE else 0
         self._sum_type = np.int32 if margins.dtype.kind == "i" and widest_row < 2**31 else np.float64
         self.sweep_work = self.items * min(self.items, 2 * _WINDOW) * _NOISY_WORK
 
@@ -35,7 +36,9 @@ class DenseProblem:
     ) -> tuple[np.ndarray, float]:
         costs, sums = np.empty(len(orders)), np.empty((4, self.items), self._sum_type)
         scans, steps = _refine(self.margins, orders, heats, sweeps, seeds, stop, sums, costs)
-        return costs, scans * self.items**2 * _SCAN_WORK + steps * _STEP_WORK + sweeps * len(orders) * self.sweep_work
+        return costs, scans * self.items**2 * _SCAN_WORK + steps * _STEP_WORK + sweeps * len(
+            orders
+        ) * self.sweep_work
 
     def cost(self, order: np.ndarray) -> float:
         return _cost(self.margins, order, np.empty(self.items, self._sum_type))
@@ -59,16 +62,18 @@ def _last_upsetters(margins: np.ndarray, order: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _sizes(margins: np.ndarray) -> tuple[float, int, float]:
-    total = widest = 0.0
+def _sizes(margins: np.ndarray) -> tuple[float, int, float, float]:
+    """The total margin, the decided pairs, the largest row's total, and root mean square over mean."""
+    total = widest = squares = 0.0
     entries = 0
     for row in margins:
         size = 0.0
         for v in range(len(row)):
             size += abs(float(row[v]))
+            squares += float(row[v]) * float(row[v])
             entries += int(row[v] != 0)
         total, widest = total + size, max(widest, size)
-    return total / 2, entries // 2, widest
+    return total / 2, entries // 2, widest, np.sqrt(squares * entries) / total if total else 1.0
 
 
 @kernel
@@ -164,7 +169,9 @@ def _descend(
 
 
 @kernel
-def _anneal(margins: np.ndarray, order: np.ndarray, heat: float, sweeps: int, seed: int, stop: np.ndarray) -> None:
+def _anneal(
+    margins: np.ndarray, order: np.ndarray, heat: float, sweeps: int, seed: int, stop: np.ndarray
+) -> None:
     items = len(order)
     places, costs = np.empty(items, np.int32), np.empty(2 * _WINDOW + 1)
     for place in range(items):

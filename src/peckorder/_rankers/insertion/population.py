@@ -15,8 +15,12 @@ from peckorder._rankers.insertion.breeding import cross, survivors
 _MOST_MEMBERS = 96
 # With work for fewer children than this, two orders are annealed once instead.
 _LEAST_CHILDREN = 60
-# The first temperature, in typical margins; and the survivors' first distance, as a share of random ones'.
-_HEAT, _APART = 0.3, 0.5
+# A child's first temperature lies between these, in typical margins.
+_HEATS = np.log([0.06, 0.35])
+# The survivors' first distance, as a share of that between the first local optima.
+_APART = 0.7
+# Without annealing, a child gets up to one random swap for this many items.
+_ITEMS_PER_SWAP = 30
 # Each member is held as itself, its child and the places of both, with copies while they are chosen.
 BYTES_PER_MEMBER_ITEM = 32
 
@@ -63,7 +67,9 @@ class Workshop:
     def refine(self, problem: Problem, orders: np.ndarray, sweeps: int) -> tuple[np.ndarray, float]:
         """Each order has its own seed, so the way they are shared among threads cannot matter."""
         seeds = self.random.integers(2**61, size=len(orders))
-        heats = _HEAT * problem.typical_margin * self.random.uniform(0.6, 1.4, len(orders))
+        # A long run has time to cool, so it starts hot.
+        lowest = _HEATS[int(sweeps > problem.child_sweeps)]
+        heats = problem.typical_margin * np.exp(self.random.uniform(lowest, _HEATS[1], len(orders)))
         shares = min(self.threads, len(orders))
         edges = np.arange(shares + 1) * len(orders) // shares
 
@@ -103,7 +109,7 @@ def evolve(problem: Problem, order: np.ndarray, goal: float, effort: Effort, sho
 def _breed(run: "_Run", orders: np.ndarray, costs: np.ndarray, children: float) -> None:
     problem, shop = run.problem, run.shop
     fits = shop.spare_bytes / (BYTES_PER_MEMBER_ITEM * problem.items)
-    size = 2 * int(max(2, min(math.sqrt(children) / 6 + 3, _MOST_MEMBERS, fits) // 2))
+    size = 2 * int(max(2, min(math.sqrt(children) / 8 + 4, _MOST_MEMBERS, fits) // 2))
     shop.hold(BYTES_PER_MEMBER_ITEM * problem.items * size)
     more = run.strangers(size - 2)
     more[0] = run.start
@@ -111,10 +117,11 @@ def _breed(run: "_Run", orders: np.ndarray, costs: np.ndarray, children: float) 
     orders = np.concatenate([orders, more])
     places = np.argsort(orders, axis=1)
     apart = _APART * np.abs(places - np.roll(places, 1, axis=0)).sum(axis=1).mean()
+    swaps = 0 if problem.child_sweeps else min(8, 1 + problem.items // _ITEMS_PER_SWAP)
     while run.going:
         rivals = shop.random.integers(size, size=(2, size, 2))
         parents = np.where(costs[rivals[0]] < costs[rivals[1]], rivals[0], rivals[1])
-        young = cross(orders, parents, int(shop.random.integers(2**61)))
+        young = cross(orders, parents, swaps, int(shop.random.integers(2**61)))
         costs = np.append(costs, run.refine(young, problem.child_sweeps))
         orders = np.concatenate([orders, young])
         kept = survivors(orders, costs, size, apart * max(0.0, 1 - run.progress))
@@ -124,7 +131,9 @@ def _breed(run: "_Run", orders: np.ndarray, costs: np.ndarray, children: float) 
 class _Run:
     """The best order so far, and how much of the effort is gone."""
 
-    def __init__(self, problem: Problem, order: np.ndarray, goal: float, effort: Effort, shop: Workshop) -> None:
+    def __init__(
+        self, problem: Problem, order: np.ndarray, goal: float, effort: Effort, shop: Workshop
+    ) -> None:
         self.problem, self.shop, self.start, self.best = problem, shop, order, order
         self._goal, self._effort, self._least = goal, effort, problem.cost(order)
         self._started = time.perf_counter()

@@ -18,7 +18,7 @@ _NEGLIGIBLE = 2e-6
 class SparseProblem:
     """Ordering a strongly connected set of items, in time that follows the number of pairs that met."""
 
-    child_sweeps = 30
+    child_sweeps = 16
 
     def __init__(self, margins: csr_array) -> None:
         margins.sort_indices()
@@ -87,7 +87,7 @@ def _sweeps(
     seed: int,
     stop: np.ndarray,
 ) -> int:
-    """Give each item a key in a gap between its opponents' keys: noisily, then greedily. Returns the sweeps."""
+    """Key each item into a gap between its opponents' keys: noisily, then greedily. Returns the sweeps."""
     items = len(order)
     keys, others, costs = np.empty(items), np.empty(items), np.empty(items + 1)
     sweep = 0

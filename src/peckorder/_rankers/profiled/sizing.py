@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from peckorder._summaries.census import Census
-from peckorder._summaries.profile import Shape
+from peckorder._summaries.profile import Shape, queue_bytes
 
 # Two threads then stay under 2 KB an item.
 DEFAULT_PROFILE_BYTES = 920
@@ -26,6 +26,9 @@ def choose_shape(census: Census, profile_bytes: int) -> Shape:
     items = census.items
     sum_type = census.counter_type()
     band_type = np.dtype(np.int8) if census.tournament else sum_type
+    # In a tournament no sum passes the size of a bucket.
+    if census.tournament and items // min(_MOST_BUCKETS // 2, profile_bytes // 6) < 2**14:
+        sum_type = np.dtype(np.int16)
     buckets = min(
         _MOST_BUCKETS,
         items,
@@ -33,7 +36,8 @@ def choose_shape(census: Census, profile_bytes: int) -> Shape:
         math.isqrt(profile_bytes * items // (3 * _BYTES_PER_BUCKET_PAIR)),
     )
     buckets = max(1, buckets)
-    width = min(_MOST_WIDTH, items - 1, (profile_bytes - buckets * sum_type.itemsize) // band_type.itemsize)
+    sum_bytes = buckets * sum_type.itemsize + math.ceil(queue_bytes(buckets * items, sum_type) / items)
+    width = min(_MOST_WIDTH, items - 1, (profile_bytes - sum_bytes) // band_type.itemsize)
     return Shape(max(1, width), buckets, band_type, sum_type)
 
 

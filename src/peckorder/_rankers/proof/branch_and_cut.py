@@ -80,13 +80,17 @@ class BranchAndCut:
         while self._going:
             # Roughly the nanoseconds of one pivot.
             pivot_work = 2e4 + 10 * (len(self._all) + self._rows.nnz)
-            self._highs.setOptionValue("simplex_iteration_limit", int(min(2**31 - 1, self._work / pivot_work + 1)))
+            self._highs.setOptionValue(
+                "simplex_iteration_limit", int(min(2**31 - 1, self._work / pivot_work + 1))
+            )
             self._highs.run()
             self._work -= pivot_work * (20 + max(0, self._highs.getInfo().simplex_iteration_count))
             solution = self._highs.getSolution()
             if bounding and solution.dual_valid:
                 duals = self._scale * np.array(solution.row_dual)
-                self._part.raise_bound(safe_bound(self._model.offset, self._model.costs, self._rows, self._least, duals))
+                self._part.raise_bound(
+                    safe_bound(self._model.offset, self._model.costs, self._rows, self._least, duals)
+                )
             if self._highs.getModelStatus() != _OPTIMAL:
                 break
             values = np.array(solution.col_value)
@@ -99,12 +103,14 @@ class BranchAndCut:
         self._work -= work
         if len(least):
             starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
-            self._highs.addRows(len(least), least, np.full(len(least), np.inf), rows.nnz, starts, columns, rows.data)
+            self._highs.addRows(
+                len(least), least, np.full(len(least), np.inf), rows.nnz, starts, columns, rows.data
+            )
             self._rows, self._least = vstack([self._rows, rows], format="csr"), np.append(self._least, least)
         return bool(len(least))
 
     def _dive(self, values: np.ndarray | None) -> None:
-        """Round the largest fractions up, a few at a time, and solve again: a good order, for a few pivots."""
+        """Round the largest fractions up, a few at a time, and solve again: a good order, cheaply."""
         while values is not None:
             fractions = np.flatnonzero((values > _FRACTIONAL) & (values < 1 - _FRACTIONAL))
             if not len(fractions):
@@ -114,7 +120,9 @@ class BranchAndCut:
             ones = np.ones(len(chosen))
             self._highs.changeColsBounds(len(chosen), np.sort(chosen).astype(np.int32), ones, ones)
             values = self._relax(bounding=False)
-        self._highs.changeColsBounds(len(self._all), self._all, np.zeros(len(self._all)), np.ones(len(self._all)))
+        self._highs.changeColsBounds(
+            len(self._all), self._all, np.zeros(len(self._all)), np.ones(len(self._all))
+        )
 
     def _branch(self) -> None:
         self._set_kind(highspy.HighsVarType.kInteger)
@@ -140,4 +148,6 @@ class BranchAndCut:
             part.raise_bound(part.cost if not part.integral and bound >= part.cost - slack else bound - slack)
 
     def _set_kind(self, kind: Any) -> None:
-        self._highs.changeColsIntegrality(len(self._all), self._all, np.full(len(self._all), int(kind), np.uint8))
+        self._highs.changeColsIntegrality(
+            len(self._all), self._all, np.full(len(self._all), int(kind), np.uint8)
+        )

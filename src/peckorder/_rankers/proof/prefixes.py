@@ -1,4 +1,4 @@
-"""Branch and bound over the top of the order, with each set of top items remembered: a pruned subset programme.
+"""Branch and bound over the top of the order, remembering each set of top items: a pruned subset programme.
 
 A prefix is dropped if moving its last item up, or to the very end, gains; if the same set was reached as
 cheaply; or if its cost and a packing of the other items' triangles reach the best cost known.

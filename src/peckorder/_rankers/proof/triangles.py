@@ -24,7 +24,9 @@ class Triangles:
         i, j, k, sign = found.T
         columns = np.stack([self._number(i, j), self._number(j, k), self._number(i, k)], axis=1)
         signs = sign[:, None] * np.array([1.0, 1.0, -1.0])
-        rows = csr_array((signs.ravel(), columns.ravel(), 3 * np.arange(len(found) + 1)), (len(found), len(values)))
+        rows = csr_array(
+            (signs.ravel(), columns.ravel(), 3 * np.arange(len(found) + 1)), (len(found), len(values))
+        )
         return rows, np.minimum(sign, 0).astype(np.float64), self._items**3 / 4
 
     def values_of(self, ranks: np.ndarray) -> np.ndarray:

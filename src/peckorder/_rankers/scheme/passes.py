@@ -13,7 +13,7 @@ from peckorder._rankers.scheme import additive
 from peckorder._rankers.scheme.constants import LEAST_SAMPLES, Constants
 from peckorder._rankers.scheme.evidence import Stored, evidence_of, plan_samples
 from peckorder._rankers.scheme.recurse import Recursion
-from peckorder._stream.runner import Summary
+from peckorder._stream.folding import Summary
 from peckorder._summaries.census import CENSUS_BYTES_PER_ITEM
 from peckorder._summaries.samples import LAYOUT_BYTES_PER_ITEM, Layout, Samples
 from peckorder._summaries.together import Together

@@ -12,14 +12,22 @@ from peckorder._readers.tables.rows import Table, without_dictionaries
 from peckorder._stream.source import BATCH_ROWS
 
 
-def read_parquet(stream: IO[bytes], name: str, wanted: Layout) -> Table:
+def count_row_groups(stream: IO[bytes], name: str) -> int:
+    from pyarrow.parquet import ParquetFile
+
+    with _damage(name, "Parquet"):
+        return ParquetFile(stream).num_row_groups
+
+
+def read_parquet(stream: IO[bytes], name: str, wanted: Layout, row_group: int | None = None) -> Table:
     from pyarrow.parquet import ParquetFile
 
     with _damage(name, "Parquet"):
         file = ParquetFile(stream)
         layout = find_layout(file.schema_arrow.names, wanted, name)
-        chunks = file.iter_batches(BATCH_ROWS, columns=layout.columns)
-    return Table(name, layout, _checked(chunks, layout, name, "Parquet"))
+        chunks = file.iter_batches(BATCH_ROWS, None if row_group is None else [row_group], layout.columns)
+        before = sum(file.metadata.row_group(number).num_rows for number in range(row_group or 0))
+    return Table(name, layout, _checked(chunks, layout, name, "Parquet"), first_row=before + 1)
 
 
 def read_arrow_file(stream: IO[bytes], name: str, wanted: Layout) -> Table:
