@@ -15,6 +15,9 @@ from benchmarks.harness import Settings
 GROUPS = {
     "main": ("real", "stream", "memory", "csv", "startup"),
     "paper": ("ptas", "ptas_speed", "tradeoffs", "ratios"),
+    "solvers": ("lolib", "xlolib", "digraphs", "kemeny", "exact", "bounds", "sparse"),
+    "reading": ("first_pass", "flat_memory"),
+    "scale": ("kernels", "billions", "cluster"),
     "structure": ("paths", "components"),
 }
 MODULES = {section: group for group, sections in GROUPS.items() for section in sections}
@@ -25,7 +28,7 @@ def main():
         prog="python -m benchmarks",
         epilog="; ".join(f"{group}: {', '.join(sections)}" for group, sections in GROUPS.items()),
     )
-    parser.add_argument("sections", nargs="*", default=["main"], help="sections or groups (default: main)")
+    parser.add_argument("sections", nargs="*", default=list(GROUPS), help="sections or groups (default: all)")
     parser.add_argument("--quick", action="store_true", help="small inputs, only to check that it all runs")
     parser.add_argument(
         "--data",

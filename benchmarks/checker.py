@@ -30,11 +30,15 @@ def file_cost(path, order):
     if path.suffix == ".npz":
         beats = np.load(path)["beats"]
         return batches_cost([np.nonzero(beats)], order, len(beats))
+    if "lolib" in path.parts:
+        size, *entries = map(int, path.read_text().split())
+        places = places_of(order, size)
+        return int(np.reshape(entries, (size, size))[places[:, None] > places].sum())
     places = {label: place for place, label in enumerate(order)}
     if len(places) != len(order):
         raise AssertionError("the order lists an item twice")
     with path.open(encoding="utf-8", newline="") as lines:
-        rows = _PARSERS[path.suffix if path.suffix == ".soc" else path.name](lines)
+        rows = (_PARSERS.get(path.suffix) or _PARSERS[path.name])(lines)
         return round(sum(weight for winner, loser, weight in rows if places[loser] < places[winner]))
 
 
@@ -72,6 +76,7 @@ _PARSERS = {
     "football.csv": _matches,
     "connectome.txt": lambda lines: ((u, v, float(weight)) for u, v, weight in map(str.split, lines)),
     ".soc": _ballots,
+    ".edges": lambda lines: ((u, v, 1) for u, v in map(str.split, lines)),
 }
 
 

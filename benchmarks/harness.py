@@ -3,14 +3,18 @@
 import json
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import peckorder
+from peckorder._stream.runner import Runner
 
 PECKORDER = (sys.executable, "-m", "peckorder")
+WORKER = (sys.executable, "-m", "benchmarks.workers")
 FAMILIES = [("flips", 0.001), ("flips", 0.2)] + [
     (family, None) for family in ("logistic", "one-sided", "voters", "blocks", "uniform")
 ]
@@ -86,6 +90,32 @@ class CountedInput:
     def _start(self):
         self.reads += 1
         return self._read()
+
+
+class PassTimer:
+    """While open, it notes how long each pass takes."""
+
+    def __enter__(self):
+        self.seconds, run = [], Runner.run
+
+        def timed(*arguments, **options):
+            started = time.perf_counter()
+            summary = run(*arguments, **options)
+            self.seconds.append(time.perf_counter() - started)
+            return summary
+
+        self._patch = mock.patch.object(Runner, "run", timed)
+        self._patch.start()
+        return self
+
+    def __exit__(self, *_):
+        self._patch.stop()
+
+
+def has_data(settings):
+    if not settings.data.is_dir():
+        print(f"\nSkipped: there is no folder {settings.data}. Name it with --data.")
+    return settings.data.is_dir()
 
 
 def fitted_exponent(sizes, values):

@@ -2,7 +2,6 @@
 
 import os
 import statistics
-import sys
 import tempfile
 from pathlib import Path
 
@@ -11,7 +10,16 @@ import pyarrow.csv
 
 import peckorder
 from benchmarks.checker import Margins, batches_cost, confirm, file_cost
-from benchmarks.harness import PECKORDER, CountedInput, Table, batches, fitted_exponent, run_process
+from benchmarks.harness import (
+    PECKORDER,
+    WORKER,
+    CountedInput,
+    Table,
+    batches,
+    fitted_exponent,
+    has_data,
+    run_process,
+)
 from benchmarks.inputs import streamed_inputs
 
 # Recorded costs: the best peer, its cost, ten seconds of iterated insertion search, and the ratio allowed.
@@ -25,12 +33,10 @@ COSTS_TO_BEAT = {
     "blotto/round1.npz": ("net wins", 188_780, 146_673, 1.005),
     "blotto/pooled.npz": ("net wins", 2_610_493, 2_071_308, 1.005),
 }
-WORKER = (sys.executable, "-m", "benchmarks.workers")
 
 
 def real(settings):
-    if not settings.data.is_dir():
-        print(f"\nSkipped real data: there is no folder {settings.data}. Name it with --data.")
+    if not has_data(settings):
         return
     table = Table(
         "Real data, no flags",

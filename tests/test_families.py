@@ -6,6 +6,7 @@ import pytest
 from peckorder._errors import InputError
 from peckorder._instances import families
 from peckorder._instances.families import FAMILIES, generate
+from peckorder._stream.tiles import lower_spans
 
 
 def planted_matrix(source):
@@ -26,12 +27,12 @@ def test_every_pair_occurs_once(family, items):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_outcomes_depend_on_the_seed_and_not_on_batch_size(family, monkeypatch):
+def test_outcomes_depend_on_the_seed_and_not_on_tile_size(family, monkeypatch):
     def rows(seed):
-        return np.hstack([part()[:2] for part in generate(family, 60, seed).parts()])
+        return np.unique(np.hstack([part()[:2] for part in generate(family, 60, seed).parts()]), axis=1)
 
     whole = rows(1)
-    monkeypatch.setattr(families, "BATCH_ROWS", 7)
+    monkeypatch.setattr(families, "lower_spans", lambda items: lower_spans(items, 7))
     assert np.array_equal(rows(1), whole)
     assert not np.array_equal(rows(2), whole)
 
@@ -83,8 +84,8 @@ def test_voters_decide_by_majority():
 
 def test_late_pairs_of_a_large_tournament_need_no_earlier_ones():
     items = 200_000
-    batch = generate("uniform", items)._batch(items * (items - 1) // 2 - 1, 1)
-    assert {batch.winners[0], batch.losers[0]} == {items - 1, items - 2}
+    *_, last = generate("uniform", items).parts()
+    assert {last().winners[-1], last().losers[-1]} == {items - 1, items - 2}
 
 
 @pytest.mark.parametrize(

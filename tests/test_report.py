@@ -1,3 +1,4 @@
+import dataclasses
 import io
 import shutil
 import subprocess
@@ -96,8 +97,7 @@ def test_empty_input_has_a_page(visit):
 def test_a_sampled_bound_is_kept_apart_from_the_proved_one():
     data = peckorder.generate("flips", 80)
     result = peckorder.rank(data, "stream", score=False)
-    object.__setattr__(result, "likely_lower_bound", 1234)
-    object.__setattr__(result, "confidence", 0.95)
+    result = dataclasses.replace(result, likely_lower_bound=1234, confidence=0.95)
     text = " ".join(report(data, result).split())
     assert "not proved: with 95% confidence no order costs less than 1,234" in text
     assert f"weight <b>{peckorder.score(data, result.order):,}</b>" in text

@@ -1,6 +1,7 @@
 """The `stream` ranker and the moves it makes between passes."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from peckorder._rankers.profiled.model import fit_model
 from peckorder._rankers.profiled.near import sweep_near
 from peckorder._stream.source import Batch
 from peckorder._summaries.profile import Profile, Shape
+
+POOL = ThreadPoolExecutor(1)
 
 
 def cost_of(wins, order):
@@ -61,10 +64,10 @@ def test_with_a_full_band_every_claimed_gain_is_real(seed):
     wins = np.random.default_rng(seed).integers(0, 5, (24, 24)).astype(float)
     model = model_of(wins, 23, 6)
     start = np.arange(24, dtype=np.int32)
-    swapped, gain = swap_runs(start, model)
+    swapped, gain = swap_runs(start, model, POOL)
     assert gain == pytest.approx(cost_of(wins, start) - cost_of(wins, swapped))
     order = start.copy()
-    gains = [sweep_near(order, *model) for _ in range(30)]
+    gains = [sweep_near(order, model, 0, POOL) for _ in range(30)]
     assert sum(gains) == pytest.approx(cost_of(wins, start) - cost_of(wins, order))
     moved = (np.insert(np.delete(order, i), j, order[i]) for i in range(24) for j in range(24))
     assert min(cost_of(wins, other) for other in moved) == cost_of(wins, order)
@@ -74,7 +77,7 @@ def test_a_misplaced_item_moves_far_beyond_the_band():
     truth = np.insert(np.arange(1, 200), 150, 0)
     wins = np.zeros((200, 200))
     wins[np.ix_(truth, truth)] = np.triu(np.ones((200, 200)), 1)
-    order, _ = move_far(np.arange(200, dtype=np.int32), model_of(wins, 4, 10))
+    order, _ = move_far(np.arange(200, dtype=np.int32), model_of(wins, 4, 10), POOL)
     assert abs(order.tolist().index(0) - 150) <= 5
 
 

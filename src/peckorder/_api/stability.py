@@ -143,9 +143,21 @@ def _rank_resample(whole: Runner, resample: Resample, seed: int) -> tuple[np.nda
     runner.resident_bytes = 0
     _, free, _, _ = _free_moves(runner, order, census.wins[order], census.losses[order])
     # Among equally good places a ranker favours the one that wins suggest; the data favour none.
-    shifts = np.random.default_rng([seed, 2]).integers(-free[:, 0], free[:, 1], endpoint=True)
-    ranks = np.arange(1, len(order) + 1) + shifts
-    return ranks[ranks_of(order)[resample.ids]], runner.passes
+    random = np.random.default_rng([seed, 2])
+    shifts = random.integers(-free[:, 0], free[:, 1], endpoint=True)
+    return _shifted_ranks(shifts, random)[ranks_of(order)[resample.ids]], runner.passes
+
+
+def _shifted_ranks(shifts: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Each place's rank after its own free move. One with none gives way to moves that do not overlap."""
+    ranks = np.arange(1, len(shifts) + 1) + shifts
+    passed = np.zeros(len(shifts), bool)
+    for place in random.permutation(np.flatnonzero(shifts)):
+        span = slice(min(place, place + shifts[place]), max(place, place + shifts[place]) + 1)
+        if not passed[span].any():
+            passed[span] = True
+            ranks[span] -= np.sign(shifts[place]) * (shifts[span] == 0)
+    return ranks
 
 
 def _spare_bytes(runner: Runner) -> int:

@@ -1,5 +1,6 @@
 """The few-pass ranker: sort by wins, then improve the order on one profile a pass."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -86,12 +87,16 @@ def _profile_and_improve(job: Job, shape: Shape, order: np.ndarray, turn: int) -
     model = fit_model(profile)
     negligible = _NEGLIGIBLE * profile.cost
     moved = np.arange(items, dtype=np.int32)
-    for _ in range(_MOST_ROUNDS):
-        moved, run_gain = swap_runs(moved, model)
-        moved, far_gain = move_far(moved, model)
-        for _ in range(_MOST_NEAR_SWEEPS):
-            if sweep_near(moved, *model) <= negligible:
+    # With many items, sweeps would rival the pass in time; only runs that still swap repay another round.
+    many = items >= sizing.MANY_ITEMS
+    sweeps = _MOST_NEAR_SWEEPS // 2 if many else _MOST_NEAR_SWEEPS
+    with ThreadPoolExecutor(job.runner.threads) as pool:
+        for number in range(_MOST_ROUNDS):
+            moved, run_gain = swap_runs(moved, model, pool)
+            moved, far_gain = move_far(moved, model, pool)
+            for sweep in range(number * sweeps, (number + 1) * sweeps):
+                if sweep_near(moved, model, sweep, pool) <= negligible:
+                    break
+            if run_gain + far_gain * (not many) <= negligible:
                 break
-        if run_gain + far_gain <= negligible:
-            break
     return profile.cost, order[moved]

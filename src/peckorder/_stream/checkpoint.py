@@ -7,7 +7,7 @@ the empty summary that the rerun brings is the same too; otherwise that pass is 
 import hashlib
 import json
 import zipfile
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ import numpy as np
 from peckorder._atomic import drafted
 from peckorder._errors import InputError
 from peckorder._stream.folding import Read, S, Summary
+from peckorder._stream.source import Source
 
 VERSION = 1
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile)
@@ -39,8 +40,11 @@ class Checkpoint:
         # Checked now, so that a refusal does not wait for a pass.
         self._inputs = {self._read(path)[0]["input"] for path in sorted(folder.glob("pass-*.npz"))}
 
-    def tie_to(self, read: Read, labels: Sequence[Hashable]) -> None:
-        self._input = hashlib.sha256(f"{read.rows} {read.fingerprint} {list(labels)!r}".encode()).hexdigest()
+    def tie_to(self, read: Read, source: Source) -> None:
+        # The first pass over text goes by provisional ids, so what those stood for is part of the input.
+        ids = None if source.renumbering is None else source.renumbering.tolist()
+        told = f"{read.rows} {read.fingerprint} {list(source.labels or ())!r} {ids}"
+        self._input = hashlib.sha256(told.encode()).hexdigest()
         if self._inputs - {self._input}:
             raise InputError(
                 f"{self._folder}: is the checkpoint of another input. Give a new folder, or empty it."
@@ -57,9 +61,9 @@ class Checkpoint:
         return digest.hexdigest()
 
     def save(self, number: int, question: str, summary: Summary) -> None:
-        values = {name: getattr(owner, attribute) for name, owner, attribute in _fields(summary)}
         if getattr(summary, "copies_input", False):
             return
+        values = {name: getattr(owner, attribute) for name, owner, attribute in _fields(summary)}
         arrays = {name: values.pop(name) for name in list(values) if isinstance(values[name], np.ndarray)}
         about = {"version": VERSION, "settings": self._settings, "input": self._input, "question": question}
         text = json.dumps(about | {"numbers": values}, default=lambda number: number.item())

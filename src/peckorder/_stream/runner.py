@@ -68,7 +68,7 @@ class Runner:
         self.source.count_rows(read.rows)
         self._check_unchanged(read if self.source.volatile else Read(read.rows))
         if checkpoint and self.passes == 1:
-            checkpoint.tie_to(read, self.source.labels or ())
+            checkpoint.tie_to(read, self.source)
             # Sums of fractions vary in their last digits, and later passes followed from the saved ones.
             if saved := checkpoint.load(1, question, make()):
                 return saved

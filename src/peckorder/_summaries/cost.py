@@ -41,21 +41,40 @@ def measure_cost(runner: Runner, order: np.ndarray) -> float:
 
 
 def tile_cost(tile: Tile, ranks: np.ndarray) -> float:
-    costs = np.zeros(tile.values.shape[1], np.int32 if tile.values.dtype == np.int8 else np.float64)
-    _add_column_costs(tile.values, ranks[tile.rows], ranks[tile.columns], costs)
-    return float(costs.sum())
+    values = tile.values
+    if values.dtype != np.int8:
+        return _float_cost(values, ranks[tile.rows], ranks[tile.columns])
+    # Ranks within the tile fit 16 bits, as do 256 rows' costs, so twice as many go into one instruction.
+    rows, columns = ranks[tile.rows], ranks[tile.columns]
+    by_rank = np.argsort(np.concatenate([2 * rows.view(np.uint32) + 1, 2 * columns.view(np.uint32)]))
+    is_row, above = by_rank < len(rows), np.empty(len(by_rank), np.int16)
+    above[by_rank] = is_row.cumsum() - is_row
+    return float(_byte_cost(values, above[: len(rows)], above[len(rows) :]))
 
 
 @kernel
-def _add_column_costs(
-    values: np.ndarray, row_ranks: np.ndarray, column_ranks: np.ndarray, costs: np.ndarray
-) -> None:
-    narrow = costs.dtype.type
+def _float_cost(values: np.ndarray, row_ranks: np.ndarray, column_ranks: np.ndarray) -> float:
+    cost = 0.0
     for i in range(len(values)):
-        row, own = values[i], row_ranks[i]
-        for j in range(len(row)):
-            value = narrow(row[j])
-            costs[j] += max(value if column_ranks[j] < own else narrow(-value), narrow(0))
+        for j in range(values.shape[1]):
+            cost += max(0.0, values[i, j] if column_ranks[j] < row_ranks[i] else -values[i, j])
+    return cost
+
+
+@kernel
+def _byte_cost(values: np.ndarray, rows_above_row: np.ndarray, rows_above_column: np.ndarray) -> int:
+    costs, total = np.zeros(values.shape[1], np.int16), 0
+    for i in range(len(values)):
+        row, own = values[i], rows_above_row[i]
+        for j in range(len(costs)):
+            value = np.int16(row[j])
+            signed = value if rows_above_column[j] <= own else np.int16(-value)
+            costs[j] = np.int16(costs[j] + max(signed, np.int16(0)))
+        if i % 256 == 255 or i == len(values) - 1:
+            for j in range(len(costs)):
+                total += int(costs[j])
+                costs[j] = 0
+    return total
 
 
 @kernel

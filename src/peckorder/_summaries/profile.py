@@ -48,6 +48,8 @@ class Profile:
         self.bucket_of_rank = bucket_of_rank
         self.cost = 0.0
         self._sums = np.zeros((len(ranks), shape.buckets), shape.sum_type)
+        # Tiles want the sums by bucket and id instead; they are turned back when they are read.
+        self._turned = False
         self._ranks, self._buckets = ranks, bucket_of_rank.astype(np.uint8)[ranks]
         queues = _queue_count(self._sums.size, shape.sum_type)
         self._queues = np.zeros((queues, _QUEUE_LENGTH), np.uint32)
@@ -60,23 +62,41 @@ class Profile:
     @property
     def sums(self) -> np.ndarray:
         _drain(self._queues, self._lengths, 0, self._sums.ravel())
+        if self._turned:
+            self._sums, self._turned = _by_rank(self._sums, self._ranks), False
         return self._sums
 
     def update(self, batch: Batch) -> None:
-        tables = self._ranks, self._buckets, self.band, self._sums
+        tables = self._ranks, self._buckets, self.band, self.sums if self._turned else self._sums
         if batch.weights is None and len(self._queues):
             self.cost += _queue_margins(batch.winners, batch.losers, *tables, self._queues, self._lengths)
         else:
             self.cost += _add_margins(*batch, *tables)
 
     def update_tile(self, tile: Tile) -> None:
+        if not self._turned:
+            sums = self.sums
+            self._sums = sums[self._ranks].T.copy() if sums.any() else sums.reshape(sums.shape[::-1])
+            self._turned = True
         self.cost += tile_cost(tile, self._ranks)
         add_tile(tile, self._ranks, self._buckets, self.band, self._sums)
 
     def merge(self, other: Self) -> None:
         self.band += other.band
-        self._sums += other.sums
+        if self._turned and other._turned:
+            self._sums += other._sums
+        else:
+            np.add(self.sums, other.sums, out=self.sums)
         self.cost += other.cost
+
+
+@kernel
+def _by_rank(turned: np.ndarray, ranks: np.ndarray) -> np.ndarray:
+    sums = np.empty((len(ranks), len(turned)), turned.dtype)
+    for item in range(len(ranks)):
+        for bucket in range(len(turned)):
+            sums[ranks[item], bucket] = turned[bucket, item]
+    return sums
 
 
 @kernel

@@ -4,27 +4,44 @@ An item's key is its cell plus its relative place inside. A move changes one key
 costs the same however far it goes.
 """
 
+from concurrent.futures import Executor
+
 import numpy as np
 
 from peckorder._jit import kernel
-from peckorder._rankers.profiled.model import Model
+from peckorder._rankers.profiled.model import Model, shares_of
 from peckorder._rankers.profiled.near import LEAST_GAIN
 
 
-def move_far(order: np.ndarray, model: Model) -> tuple[np.ndarray, float]:
+def move_far(order: np.ndarray, model: Model, pool: Executor) -> tuple[np.ndarray, float]:
     """Move each item to its best cell edge. Returns the new order and the model's gain."""
-    keys = _keys(order, model)
-    gain, _ = _sweep_cells(keys, True, *model)
+    keys, gain, _ = _sweep_shares(order, model, True, pool)
     return order[np.argsort(keys[order], kind="stable")], gain * model.scale
 
 
-def swap_runs(order: np.ndarray, model: Model) -> tuple[np.ndarray, float]:
+def swap_runs(order: np.ndarray, model: Model, pool: Executor) -> tuple[np.ndarray, float]:
     """Reorder whole cells: single moves cannot swap two large groups."""
-    keys = _keys(order, model)
-    _, cell_margins = _sweep_cells(keys, False, *model)
+    keys, _, cell_margins = _sweep_shares(order, model, False, pool)
     cell_order, gain = _order_cells((cell_margins - cell_margins.T) / 2)
     cell_places = np.argsort(cell_order)
     return order[np.argsort(cell_places[keys[order].astype(np.int64)], kind="stable")], gain * model.scale
+
+
+def _sweep_shares(
+    order: np.ndarray, model: Model, move: bool, pool: Executor
+) -> tuple[np.ndarray, float, np.ndarray]:
+    """Each share of the items is swept on its own, as if the others stayed where they are."""
+    before, count = _keys(order, model), shares_of(len(order))
+    after, edges = before.copy(), np.arange(count + 1) * len(order) // count
+
+    def sweep(share: int) -> tuple[float, np.ndarray]:
+        keys, own = before.copy(), slice(edges[share], edges[share + 1])
+        outcome = _sweep_cells(keys, own.start, own.stop, move, *model)
+        after[own] = keys[own]
+        return outcome
+
+    gains, cell_margins = zip(*pool.map(sweep, range(count)), strict=True)
+    return after, sum(gains), np.sum(cell_margins, axis=0)
 
 
 def _keys(order: np.ndarray, model: Model) -> np.ndarray:
@@ -36,6 +53,8 @@ def _keys(order: np.ndarray, model: Model) -> np.ndarray:
 @kernel
 def _sweep_cells(
     keys: np.ndarray,
+    first: int,
+    end: int,
     move: bool,
     band: np.ndarray,
     bucket: np.ndarray,
@@ -46,35 +65,40 @@ def _sweep_cells(
     """Find each item's margin over each cell; then move the item, or else total the margins by cell."""
     items, width = band.shape
     cells = len(between)
-    # By bucket and cell: how many of the bucket's items the cell holds, and its items' means over the bucket.
+    # How many of each bucket's items each cell holds; and each cell's items' summed means over each bucket.
     members = np.zeros((cells, cells), np.float32)
     against = np.zeros((cells, cells))
     for u in range(items):
         _enter(members, against, mean[u], bucket[u], int(keys[u]), 1)
     cell_margins = np.zeros((cells, cells))
     spread = np.empty(cells, np.float32)
-    margins = np.empty(cells)
+    margins, exacts = np.empty(cells), np.empty(2 * width + 1)
     unit = 1.0 / scale
     total = 0.0
-    for u in range(items):
+    for u in range(first, end):
         own, cell = bucket[u], int(keys[u])
+        means, level = mean[u], between[own]
         spread[:] = 0
         for b in range(cells):
-            excess = mean[u, b] - between[own, b]
-            if excess != 0:
-                for c in range(cells):
-                    spread[c] += excess * members[b, c]
+            excess = means[b] - level[b]
+            row = members[b]
+            for c in range(cells if excess != 0 else 0):
+                spread[c] += excess * row[c]
         for c in range(cells):
-            margins[c] = spread[c] - against[own, c]
+            margins[c] = spread[c] - against[c, own]
         known = known_above = 0.0
-        for v in range(max(0, u - width), min(items, u + width + 1)):
+        low = max(0, u - width)
+        for v in range(low, u):
+            exacts[v - low] = -(band[np.uint32(v), np.uint32(u - v - 1)] * unit)
+        for v in range(u + 1, min(items, u + width + 1)):
+            exacts[v - low] = band[u, np.uint32(v - u - 1)] * unit
+        for v in range(low, min(items, u + width + 1)):
             if v != u:
-                exact = band[u, v - u - 1] * unit if v > u else -(band[v, u - v - 1] * unit)
-                other = int(keys[v])
-                margins[other] += exact - (mean[u, bucket[v]] - mean[v, own] - between[own, bucket[v]])
-                if other == cell:
-                    known += exact
-                    known_above += exact * (keys[v] < keys[u])
+                at = np.uint32(v)
+                exact, other, theirs = exacts[np.uint32(v - low)], np.uint32(keys[at]), np.uint32(bucket[at])
+                margins[other] += exact - (means[theirs] - mean[at, np.uint32(own)] - level[theirs])
+                known += exact * (other == cell)
+                known_above += exact * ((other == cell) & (keys[at] < keys[u]))
         if not move:
             for c in range(cells):
                 cell_margins[cell, c] += margins[c]
@@ -95,7 +119,7 @@ def _enter(
 ) -> None:
     members[own, cell] += sign
     for b in range(len(means)):
-        against[b, cell] += sign * means[b]
+        against[cell, b] += sign * means[b]
 
 
 @kernel

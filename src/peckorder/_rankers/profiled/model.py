@@ -21,6 +21,11 @@ class Model(NamedTuple):
     scale: float
 
 
+def shares_of(items: int) -> int:
+    """Into how many pieces work on the model is cut. It ignores the threads, or the order would not."""
+    return 1 << min(4, (items // 16_384).bit_length())
+
+
 def fit_model(profile: Profile) -> Model:
     band, bucket = profile.band, profile.bucket_of_rank
     buckets = profile.sums.shape[1]

@@ -16,6 +16,8 @@ LEAST_PROFILE_BYTES = 64
 # Work between passes grows with the width, and with the square of the buckets.
 _MOST_WIDTH = 2048
 _MOST_BUCKETS = 192
+# From here up, the band is narrow beside a bucket, and gets a larger share of the bytes.
+MANY_ITEMS = 32_768
 # Orders, ranks, buckets, keys and the sorting of them.
 WORKING_BYTES_PER_ITEM = 56
 _BYTES_PER_BUCKET_PAIR = 40
@@ -27,12 +29,12 @@ def choose_shape(census: Census, profile_bytes: int) -> Shape:
     sum_type = census.counter_type()
     band_type = np.dtype(np.int8) if census.tournament else sum_type
     # In a tournament no sum passes the size of a bucket.
-    if census.tournament and items // min(_MOST_BUCKETS // 2, profile_bytes // 6) < 2**14:
+    if census.tournament and items // min(_MOST_BUCKETS // 2, profile_bytes // 10) < 2**14:
         sum_type = np.dtype(np.int16)
     buckets = min(
         _MOST_BUCKETS,
         items,
-        profile_bytes // max(6, 2 * sum_type.itemsize),
+        profile_bytes // max(10 if items >= MANY_ITEMS else 6, 2 * sum_type.itemsize),
         math.isqrt(profile_bytes * items // (3 * _BYTES_PER_BUCKET_PAIR)),
     )
     buckets = max(1, buckets)

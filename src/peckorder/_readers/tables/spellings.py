@@ -32,7 +32,7 @@ class IndexedNumbering(Numbering):
         width = np.int32 if pa.types.is_string(column.type) else np.int64
         ends = np.frombuffer(offsets, width)[column.offset : column.offset + len(column) + 1].astype(np.int64)
         known = self._count
-        self._reserve(known + len(column), int(self._ends[known] + ends[-1] - ends[0]))
+        self._reserve(known + len(column), int(self._ends[known] + ends[-1] - ends[0]) + 16)
         found = self._look_up(ends, np.frombuffer(text or b"", np.uint8))
         if self._count > known:
             added = pa.LargeStringArray.from_buffers(
@@ -42,10 +42,10 @@ class IndexedNumbering(Numbering):
         return self._items.take(found)
 
     def _look_up(self, ends: np.ndarray, text: np.ndarray) -> np.ndarray:
-        text.flags.writeable = False  # so that one compiled signature serves every caller
+        words, kept = _words(np.pad(text[: ends[-1]], (0, 8))), (self._ends, _words(self._text))
         found = np.empty(len(ends) - 1, np.intp)
         with np.errstate(over="ignore"):
-            self._count = _find_or_add(ends, text, self._slots, self._ends, self._text, self._count, found)
+            self._count = _find_or_add(ends, words, self._slots, *kept, self._count, found)
         return found
 
     def _reserve(self, spellings: int, size: int) -> None:
@@ -57,13 +57,24 @@ class IndexedNumbering(Numbering):
             self._ends = np.pad(self._ends, (0, room + 1 - len(self._ends)))
             self._slots = np.full(2 * room, -1, np.int32)
             held, self._count = self._count, 0
-            self._look_up(self._ends[: held + 1], self._text[:])  # each is added again where it already lies
+            self._look_up(self._ends[: held + 1], self._text)  # each is added again where it already lies
+
+
+def _words(text: np.ndarray) -> np.ndarray:
+    """The eight bytes that start at each byte, so that names are hashed and compared a word at a time."""
+    return np.ndarray(len(text) - 7, "<u8", text.data, strides=(1,))
+
+
+@kernel
+def _word(words: np.ndarray, start: int, size: int, at: int) -> np.uint64:
+    """A name's bytes from `at`, and none of those that follow it."""
+    return words[np.uint64(start + at)] << np.uint64(8 * max(0, 8 - (size - at)))
 
 
 @kernel
 def _find_or_add(
     ends: np.ndarray,
-    text: np.ndarray,
+    words: np.ndarray,
     slots: np.ndarray,
     kept_ends: np.ndarray,
     kept: np.ndarray,
@@ -71,30 +82,32 @@ def _find_or_add(
     found: np.ndarray,
 ) -> int:
     # Unsigned indices spare the checks for negative ones. Hashing comes first so that cache misses overlap.
-    mask = len(slots) - 1
+    mask = np.uint64(len(slots) - 1)
     for row in range(len(found)):
-        code = np.uint64(0)
-        for at in range(np.uint64(ends[row]), np.uint64(ends[row + 1])):
-            code = code * np.uint64(0x100000001B3) + np.uint64(text[at]) + np.uint64(1)
-        found[row] = mix(code) & np.uint64(mask)
+        start, size = int(ends[row]), int(ends[row + 1] - ends[row])
+        code = np.uint64(size)
+        for at in range(0, size, 8):
+            code = mix(code ^ _word(words, start, size, at))
+        found[row] = code & mask
+    firsts = slots[found]
     for row in range(len(found)):
-        start, size, slot = np.uint64(ends[row]), np.uint64(ends[row + 1] - ends[row]), found[row]
-        while True:
-            spelling = slots[slot]
-            if spelling < 0:
-                spelling = slots[slot] = count
-                for k in range(size):
-                    kept[kept_ends[count] + np.int64(k)] = text[start + np.uint64(k)]
-                kept_ends[count + 1] = kept_ends[count] + np.int64(size)
-                count += 1
-                break
-            other = np.uint64(kept_ends[spelling])
-            if np.uint64(kept_ends[spelling + 1]) - other == size:
-                same = np.uint64(0)
-                while same < size and kept[other + same] == text[start + same]:
-                    same += np.uint64(1)
-                if same == size:
+        start, size, slot = int(ends[row]), int(ends[row + 1] - ends[row]), np.uint64(found[row])
+        spelling = firsts[row] if firsts[row] >= 0 else slots[slot]
+        while spelling >= 0:
+            other = int(kept_ends[np.uint32(spelling)])
+            if kept_ends[np.uint32(spelling + 1)] - other == size:
+                difference = np.uint64(0)
+                for at in range(0, size, 8):
+                    difference |= _word(words, start, size, at) ^ _word(kept, other, size, at)
+                if not difference:
                     break
-            slot = (slot + 1) & mask
+            slot = (slot + np.uint64(1)) & mask
+            spelling = slots[slot]
+        if spelling < 0:
+            spelling = slots[slot] = count
+            for at in range(0, size, 8):
+                kept[kept_ends[count] + at] = words[start + at]
+            kept_ends[count + 1] = kept_ends[count] + size
+            count += 1
         found[row] = spelling
     return count

@@ -1,0 +1,137 @@
+"""Scale: the speed of a pass, five billion comparisons on one machine, and a Dask cluster."""
+
+import functools
+import tempfile
+import time
+from pathlib import Path
+
+import numba
+import numpy as np
+
+import peckorder
+from benchmarks.checker import confirm
+from benchmarks.harness import WORKER, PassTimer, Table, run_process
+from peckorder._cli.workers import dask_client
+from peckorder._stream.source import BATCH_ROWS, Batch, Description, Source
+
+# Kept until the process ends, so that the sections share the packed files.
+_FOLDER = tempfile.TemporaryDirectory()
+
+
+@functools.cache
+def _packed(family, items):
+    path = Path(_FOLDER.name) / f"{family}-{items}.peck"
+    peckorder.convert(peckorder.generate(family, items), path)
+    return path
+
+
+@numba.njit(cache=True)
+def _count_wins(winners, losers, wins, losses):
+    for k in range(len(winners)):
+        wins[winners[k]] += 1
+        if losses is not None:
+            losses[losers[k]] += 1
+
+
+class _Shuffled(Source):
+    """Random int32 pairs in memory, with nothing between them and the kernel."""
+
+    def __init__(self, items, rows):
+        self.labels, self.description = range(items), Description("pairs")
+        self.pairs = np.random.default_rng(0).integers(items, size=(2, rows), dtype=np.int32)
+
+    def parts(self):
+        return (
+            Batch(*self.pairs[:, at : at + BATCH_ROWS]) for at in range(0, self.pairs.shape[1], BATCH_ROWS)
+        )
+
+
+def _best_seconds(work):
+    times = []
+    for _ in range(4):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def _profile_seconds(source, threads):
+    """The quicker of two profile passes."""
+    with PassTimer() as timer:
+        peckorder.rank(source, "stream", 3, threads=threads, score=False)
+    return min(timer.seconds[1:])
+
+
+def kernels(settings):
+    items, rows = settings.size((100_000, 200_000_000), (5_000, 2_000_000))
+    table = Table(
+        f"A profile pass of `stream`, {items:,} items, in nanoseconds a comparison",
+        "one thread at most 3 times the baseline on shuffled pairs, and 1 time from a packed file; "
+        "two threads 1.6 times one",
+        *("Input", "One thread", "Times the baseline", "Two threads' speed-up"),
+    )
+    shuffled, counts = _Shuffled(items, rows), np.zeros((2, items), np.int32)
+    baseline = _best_seconds(lambda: _count_wins(*shuffled.pairs, counts[0], None)) / rows * 1e9
+    both = _best_seconds(lambda: _count_wins(*shuffled.pairs, *counts)) / rows * 1e9
+    table.row("baseline: counting wins", f"{baseline:.2f}", "1.00", "")
+    table.row("counting wins and losses", f"{both:.2f}", f"{both / baseline:.2f}", "")
+    for name, source, count, allowed in (
+        ("shuffled pairs", shuffled, rows, 3),
+        ("packed tournament", _packed("voters", items), items * (items - 1) / 2, 1),
+    ):
+        one, two = (_profile_seconds(source, threads) / count * 1e9 for threads in (1, 2))
+        table.row(
+            name,
+            f"{one:.2f}",
+            f"{one / baseline:.2f}",
+            f"{one / two:.2f}",
+            met=one <= allowed * baseline and one >= 1.6 * two,
+        )
+
+
+def billions(settings):
+    small, items = settings.size((10_000, 100_000), (1_500, 4_000))
+    table = Table(
+        f"`stream` in 4 passes, {items:,} items",
+        f"under 1 GB unmapped; at most 1.005 times the better of the planted order and 8 passes; "
+        f"at most 1.5 times the time for each comparison at {small:,} items; a quarter of it between passes",
+        *("Input", "Cost", "Ratio", "MB", "Seconds", f"Pace against {small:,}", "Between passes"),
+    )
+    for family in ("one-sided", "voters"):
+        path = _packed(family, items)
+        planted = peckorder.score(path, peckorder.generate(family, items).planted_order.tolist())
+        reference, orders = min(planted, peckorder.rank(path, "stream", 8).cost), []
+        for form, arguments in (
+            ("on demand", (f"{family}:{small}", f"{family}:{items}")),
+            ("packed", (_packed(family, small), path)),
+        ):
+            _, lesser, run = (
+                run_process(*WORKER, "billions", name).result for name in (arguments[0], *arguments)
+            )
+            pace = run["seconds"] / run["comparisons"] / (lesser["seconds"] / lesser["comparisons"])
+            between, ratio = 1 - run["in_passes"] / run["seconds"], run["cost"] / reference
+            orders.append(run["order"])
+            table.row(
+                *(f"{family}, {form}", run["cost"], f"{ratio:.4f}", f"{run['megabytes']:.0f}"),
+                *(f"{run['seconds']:.1f}", f"{pace:.2f}", f"{between:.0%}"),
+                met=run["megabytes"] < 1000 and ratio <= 1.005 and pace <= 1.5 and between <= 0.25,
+            )
+        confirm(orders[0] == orders[1], True)
+
+
+def cluster(settings):
+    items = settings.size(100_000, 3_000)
+    table = Table(
+        f"`stream` on a local Dask cluster: `one-sided`, {items:,} items, on demand, 3 passes",
+        "two workers 1.5 times as fast as one",
+        *("Workers", "Seconds", "Speed-up"),
+    )
+    results = []
+    for workers in (1, 2):
+        with dask_client(None, workers) as client:
+            for size in (3_000, items):  # the first loads the kernels
+                result = peckorder.rank(peckorder.generate("one-sided", size), "stream", 3, client=client)
+        results.append(result)
+        speed = results[0].seconds / result.seconds
+        table.row(workers, f"{result.seconds:.1f}", f"{speed:.2f}", met=speed >= 1.5 if workers > 1 else None)
+    confirm(results[0].order == results[1].order, True)
