@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint browser bench
 
 demo: .venv/.installed
 	$(BIN)/peckorder rank examples/hens.csv
@@ -14,6 +14,12 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The report's tests need Chromium: the system's if it can be had, else Playwright's own.
+browser: .venv/.installed-dev
+	command -v chromium \
+		|| (apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq chromium > /dev/null) \
+		|| $(BIN)/playwright install --with-deps chromium
 
 # For example: make bench ARGS="stream --quick"
 bench: .venv/.installed-bench

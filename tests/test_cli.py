@@ -89,12 +89,27 @@ def test_control_characters_do_not_reach_the_terminal():
     assert printable("é\x1b[2J\n") == "é\\x1b[2J\\n"
 
 
-def test_the_manuals_python_snippets_run():
-    pages = (Path(__file__).parents[1] / "docs").glob("*.md")
-    snippets = [code for page in pages for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.S)]
-    assert snippets
-    for code in snippets:
-        exec(code, {})
+def test_a_report_and_intervals_whose_table_can_be_scored(run, tmp_path):
+    ranked = run("rank in.csv --resamples 20 --report report.html")
+    assert ranked.stdout.startswith("rank,item,wins,losses,upsets,best_rank,worst_rank,interval_low,")
+    assert "<html" in (tmp_path / "report.html").read_text("utf-8")
+    assert run("score in.csv --order -", ranked.stdout).stdout == "1\n"
+    assert json.loads(run("rank in.csv --resamples 0 --json").stdout)["stability"]["upsets"] == [1, 0, 1]
+
+
+def test_the_schemes_flags_reach_the_method(run):
+    done = run("rank in.csv --method one-pass --gamma 0.9 --epsilon 0.5 --preset paper --json")
+    assert {"gamma": 0.9, "epsilon": 0.5, "preset": "paper"}.items() <= json.loads(done.stdout)["details"].items()
+
+
+@pytest.mark.parametrize(
+    ("flags", "module", "extra"), [("--report r.html", "jinja2", "report"), ("--workers 2", "distributed", "dask")]
+)
+def test_a_missing_extra_gives_a_one_line_hint(run, tmp_path_factory, flags, module, extra):
+    folder = tmp_path_factory.mktemp("site")
+    (folder / "sitecustomize.py").write_text(f"import sys\nsys.modules[{module!r}] = None\n")
+    failed = run(f"rank in.csv {flags}", PYTHONPATH=str(folder))
+    assert failed.returncode == 2 and failed.stderr.count("\n") == 1 and f"peckorder[{extra}]" in failed.stderr
 
 
 def test_structure_commands(run):

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import json
 import random
 import unicodedata
@@ -83,3 +84,10 @@ def test_open_quotes_are_seen_as_a_csv_parser_sees_them():
         block = "".join(chance.choices('a,""\n', k=chance.randrange(12))) + "\n"
         inside = list(csv.reader(io.StringIO(block + "end")))[-1] != ["end"]
         assert (delimited._unclosed_cell(block, ",") is not None) == inside
+
+
+def test_many_names_of_every_length_stay_apart(tmp_path):
+    names = [f"{number}".rjust(length, "x") for length in range(4, 26) for number in range(1000, 1400)]
+    rows = "".join(f"{winner},{loser}\n" for winner, loser in itertools.pairwise(names))
+    (tmp_path / "data").write_text("winner,loser\n" + rows * 20)
+    assert peckorder.rank(tmp_path / "data", "search").order == names
