@@ -54,6 +54,14 @@ def test_other_input_other_settings_and_damage_are_refused(tmp_path):
             peckorder.rank(ring, "stream", checkpoint=tmp_path)
 
 
+def test_labelled_rows_resume_in_any_order_and_from_the_same_source(tmp_path):
+    rows = [(f"item {u}", f"item {v}") for u, v in zip(*WINS[:60, :60].nonzero(), strict=True)]
+    (tmp_path / "in.csv").write_text("winner,loser\n" + "".join(f"{u},{v}\n" for u, v in rows))
+    source = peckorder.read(tmp_path / "in.csv")
+    first, *again = (peckorder.rank(data, "stream", checkpoint=tmp_path / "saved") for data in (source, source, rows[::-1]))
+    assert [(result.order, result.passes) for result in again] == [(first.order, 1), (first.order, 2)]
+
+
 def test_a_checkpoint_of_version_1_still_resumes(tmp_path):
     stored = Path(__file__).parent / "stored"
     folder = shutil.copytree(stored / "checkpoint-1", tmp_path / "saved")

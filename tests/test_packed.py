@@ -74,3 +74,10 @@ def test_files_of_version_1_still_open():
 
 def beats_by_parity(u, v):
     return ((u < v) == ((u + v) % 2 == 0)) & (u != v)
+
+
+def test_an_input_that_changes_while_it_is_converted_is_refused(tmp_path):
+    once = iter([(np.array([0, 0]), np.array([1, 1]))])
+    with pytest.raises(peckorder.InputError, match="changed between passes"):
+        peckorder.convert(peckorder.from_batches(lambda: once, items=3), tmp_path / "out")
+    assert not any(tmp_path.iterdir())

@@ -166,6 +166,7 @@ def test_bad_batches(batch):
         (lambda: csr_array((2, 3)), "square"),
         (lambda: peckorder.from_rankings([["a", {}]]), "ranking 1"),
         (lambda: peckorder.from_rankings([["a", "b"]], ["many"]), "weights"),
+        (lambda: peckorder.from_rankings([["a", "b", "c"]], [1e308]), "Scale them down"),
     ],
 )
 def test_malformed_objects(make, message):

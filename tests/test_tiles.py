@@ -109,3 +109,15 @@ def test_many_items_are_swept_in_shares_that_ignore_the_threads():
     one, three = (peckorder.rank(source, "stream", 2, "16MB", threads=threads) for threads in (1, 3))
     assert one.order == three.order and sorted(one.order) == list(range(33_000))
     assert one.details["cost_by_pass"] == three.details["cost_by_pass"] and one.state_bytes <= 16e6
+
+
+@pytest.mark.parametrize("items", [1, 513])
+def test_a_function_is_never_asked_about_no_pairs(items):
+    source = peckorder.from_function(np.vectorize(lambda u, v: u < v), items)
+    assert peckorder.rank(source, "wins").order == list(range(items))
+
+
+def test_a_compiled_function_may_divide_by_zero_as_it_would_on_arrays():
+    strength = np.array([1.0, 3.0, 0.0, 2.0])
+    source = peckorder.from_function(numba.njit(lambda u, v: strength[u] / strength[v] > 1), 4)
+    assert peckorder.rank(source).order == peckorder.rank(source, "sample-and-rank").order == [1, 3, 0, 2]

@@ -104,7 +104,7 @@ def rank(
         optimal=bool(optimal),
         guarantee="optimal: the cost meets the proved lower bound" if optimal else ranking.guarantee,
         method=method,
-        passes=runner.passes - runner.resumed,
+        passes=runner.passes - runner.resumed + runner.extra_reads,
         state_bytes=int(runner.state_bytes),
         seed=job.seed,
         seconds=time.perf_counter() - started,

@@ -18,7 +18,7 @@ def rank_additive(job: Job) -> Ranking:
     members = random.permutation(items)
     marked = math.ceil(min(items, additive.MOST_MARKED, 16 / job.epsilon))
     working = items * (LAYOUT_BYTES_PER_ITEM + additive.bytes_per_item(marked))
-    job.require_memory(working + 8 * items * marked, "additive")
+    job.require_memory(working + job.margin_bytes * items * marked, "additive")
     layout = Layout(items, [Block(members, marked)])
     table = job.run("sampling", partial(Samples, layout)).table
     job.runner.hold(working + table.nbytes)

@@ -36,6 +36,11 @@ class Job:
     def spare_bytes(self) -> float:
         return math.inf if self.runner.memory is None else self.runner.memory - self.runner.resident_bytes
 
+    @property
+    def margin_bytes(self) -> int:
+        """The most that a stored margin can take. Until a pass has shown the weights, that is a float's."""
+        return 1 if self._census is not None and self._census.tournament else 8
+
     def survey(self) -> Census:
         """The census, taken on the first call."""
         if self._census is None:

@@ -45,7 +45,7 @@ class _Oracle:
             self.items = len(job.runner.source.labels or ())
         else:
             self.items, _ = job.items_and_passes("method 'sample-and-rank'")
-            job.require_memory(self.items**2, "sample-and-rank")
+            job.require_memory(job.margin_bytes * self.items**2, "sample-and-rank")
             layout = Layout(self.items, [Block(np.arange(self.items), self.items)])
             table = job.run("loading", partial(Samples, layout)).table
             job.runner.resident_bytes += table.nbytes

@@ -8,7 +8,7 @@ import numpy as np
 from peckorder._bounds.wins import bound_from_wins
 from peckorder._rankers.job import Job, Ranking
 from peckorder._rankers.profiled import sizing
-from peckorder._rankers.profiled.far import move_far, swap_runs
+from peckorder._rankers.profiled.far import buckets_look_misplaced, move_far, swap_runs
 from peckorder._rankers.profiled.model import fit_model
 from peckorder._rankers.profiled.near import sweep_near
 from peckorder._rankers.scoring import cost_and_likely_bound
@@ -92,7 +92,9 @@ def _profile_and_improve(job: Job, shape: Shape, order: np.ndarray, turn: int) -
     sweeps = _MOST_NEAR_SWEEPS // 2 if many else _MOST_NEAR_SWEEPS
     with ThreadPoolExecutor(job.runner.threads) as pool:
         for number in range(_MOST_ROUNDS):
-            moved, run_gain = swap_runs(moved, model, pool)
+            run_gain = 0.0
+            if not many or buckets_look_misplaced(model):
+                moved, run_gain = swap_runs(moved, model, pool)
             moved, far_gain = move_far(moved, model, pool)
             for sweep in range(number * sweeps, (number + 1) * sweeps):
                 if sweep_near(moved, model, sweep, pool) <= negligible:

@@ -131,7 +131,11 @@ class BallotSource(TiledSource):
     def _weigh(self, weights: np.ndarray) -> None:
         self._weights = weights
         voters = np.where(weights == np.floor(weights), weights, 1)
-        self.description.comparisons, self.description.ties = map(int, voters @ self._pairs)
+        with np.errstate(over="ignore"):
+            counts = voters @ self._pairs
+        if not np.isfinite(counts).all():
+            raise InputError("the weights add up to more than a 64-bit float holds. Scale them down.")
+        self.description.comparisons, self.description.ties = map(int, counts)
 
     def tiles(self) -> Iterator[TilePart]:
         items = len(self._item_edges) - 1

@@ -90,9 +90,8 @@ class FunctionSource(_CallableSource, TiledSource):
         self.description.ties = math.comb(self._items, 2) - rows
 
     def query(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:  # type: ignore[override]
-        if self._fill:
-            answers = self._fill.pairs(u, v)
-        else:
+        answers = self._compiled("pairs", u, v)
+        if answers is None:
             with self._lock:
                 answers = np.asarray(self._function(u.copy(), v.copy()))  # it may change its arguments
         if answers.shape != u.shape or answers.dtype.kind not in "biuf" or not np.isfinite(answers).all():
@@ -100,15 +99,20 @@ class FunctionSource(_CallableSource, TiledSource):
         return 2.0 * answers - 1 if answers.dtype == bool else answers.astype(np.float64)
 
     def tiles(self) -> Iterator[TilePart]:
-        side = TILE_SIDE if self._fill else math.isqrt(BATCH_ROWS)
-        return (
-            partial(self._tile, *span) for span in lower_spans(self._items, side) if span[0] + span[2] > 1
-        )
+        spans = lower_spans(self._items, TILE_SIDE if self._fill else math.isqrt(BATCH_ROWS))
+        # A lone item on the diagonal has no pair, and some functions refuse empty arrays.
+        return (partial(self._tile, *span) for span in spans if span[2:] != (1, 1))
+
+    def _compiled(self, loop: str, *arguments: Any) -> np.ndarray | None:
+        try:
+            return getattr(self._fill, loop)(*arguments) if self._fill else None
+        except ZeroDivisionError:  # on arrays, the same code gives an infinity instead
+            return None
 
     def _tile(self, top: int, left: int, height: int, width: int) -> Tile:
         """Rows hold the larger id of each pair, so the answers change sign."""
-        if self._fill:
-            values = self._fill.tile(top, left, height, width)
+        values = self._compiled("tile", top, left, height, width)
+        if values is not None:
             if values.dtype != np.int8 and not np.isfinite(values).all():
                 raise InputError(_BAD_ANSWER)
             return Tile(top, left, values if values.dtype == np.int8 else narrowed(values))

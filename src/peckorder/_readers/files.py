@@ -4,7 +4,7 @@ import copy
 import numbers
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -21,7 +21,6 @@ from peckorder._readers.tables.rows import RowReader, Rows
 from peckorder._readers.tabular import TabularSource
 from peckorder._readers.trec import Runs
 from peckorder._stream.source import Batch, Source
-from peckorder._stream.spool import SpooledSource
 
 
 def read(
@@ -92,11 +91,11 @@ class _Files(TabularSource):
         super().__init__(options)
         self._inputs = inputs
 
-    def pieces(self) -> list[Callable[[], SpooledSource]]:
+    def pieces(self) -> list[tuple[Any, ...]]:
         if any(kind not in TABLES for _, kind in self._inputs):  # their comparisons are counted together
             return super().pieces()
         return [
-            partial(_Files, [(piece, kind)], self._options)
+            (partial(_Files, [(piece, kind)], self._options),)
             for file, kind in self._inputs
             for piece in (_row_groups(file) if kind == "parquet" else [file])
         ]

@@ -1,6 +1,6 @@
 """pandas, Polars, Arrow and Dask tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,6 @@ from peckorder._readers.tables.layouts import Layout, find_layout, is_header
 from peckorder._readers.tables.rows import RowReader, Rows
 from peckorder._readers.tabular import TabularSource
 from peckorder._stream.source import Source
-from peckorder._stream.spool import SpooledSource
 
 _NAME = "the data frame"
 
@@ -75,17 +74,19 @@ class _Frame(TabularSource):
 class _Partitions(TabularSource):
     """A Dask data frame. One partition at a time is computed, where it is read."""
 
-    def __init__(self, partitions: list[Any], options: Options, first: int = 0) -> None:
+    def __init__(self, partitions: list[Any], options: Options) -> None:
         super().__init__(options)
-        self._partitions, self._first = partitions, first
+        self._partitions = partitions
 
-    def pieces(self) -> list[Callable[[], SpooledSource]]:
-        return [partial(_Partitions, [part], self._options, k) for k, part in enumerate(self._partitions)]
+    def pieces(self) -> list[tuple[Any, ...]]:
+        return [
+            (partial(_Frame, options=self._options, name=f"{_NAME}, partition {number}"), partition)
+            for number, partition in enumerate(self._partitions)
+        ]
 
     def rows(self, reader: RowReader, wanted: Layout) -> Iterator[Rows]:
-        for number, partition in enumerate(self._partitions, self._first):
-            frame = partition.compute(scheduler="synchronous")
-            yield from _Frame(frame, self._options, f"{_NAME}, partition {number}").rows(reader, wanted)
+        for make, partition in self.pieces():
+            yield from make(partition.compute()).rows(reader, wanted)
 
 
 def _to_arrow(frame: Any) -> pa.Table:

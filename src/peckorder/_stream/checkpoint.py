@@ -7,7 +7,7 @@ the empty summary that the rerun brings is the same too; otherwise that pass is 
 import hashlib
 import json
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,6 @@ import numpy as np
 from peckorder._atomic import drafted
 from peckorder._errors import InputError
 from peckorder._stream.folding import Read, S, Summary
-from peckorder._stream.source import Source
 
 VERSION = 1
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile)
@@ -40,11 +39,8 @@ class Checkpoint:
         # Checked now, so that a refusal does not wait for a pass.
         self._inputs = {self._read(path)[0]["input"] for path in sorted(folder.glob("pass-*.npz"))}
 
-    def tie_to(self, read: Read, source: Source) -> None:
-        # The first pass over text goes by provisional ids, so what those stood for is part of the input.
-        ids = None if source.renumbering is None else source.renumbering.tolist()
-        told = f"{read.rows} {read.fingerprint} {list(source.labels or ())!r} {ids}"
-        self._input = hashlib.sha256(told.encode()).hexdigest()
+    def tie_to(self, read: Read, labels: Sequence[Hashable]) -> None:
+        self._input = hashlib.sha256(f"{read.rows} {read.fingerprint} {list(labels)!r}".encode()).hexdigest()
         if self._inputs - {self._input}:
             raise InputError(
                 f"{self._folder}: is the checkpoint of another input. Give a new folder, or empty it."

@@ -3,6 +3,7 @@
 import copy
 import itertools
 from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import CancelledError
 from functools import partial
 from typing import Any
 
@@ -30,6 +31,7 @@ class Cluster:
         self, make: Callable[[], S], hashed: bool, advance: Callable[[int], None] | None
     ) -> tuple[S, Read]:
         from distributed import KilledWorker
+        from distributed.comm import CommClosedError
 
         try:
             self._shares = self._shares or self._share_out()
@@ -45,6 +47,8 @@ class Cluster:
             raise InputError(
                 f"the workers keep dying ({error}). Give them more memory, or lower --memory."
             ) from error
+        except (CancelledError, CommClosedError) as error:
+            raise InputError(f"the Dask scheduler was lost ({error}). Start it again.") from error
         if advance:
             advance(read.rows)
         return summary, read
@@ -58,21 +62,20 @@ class Cluster:
         if not isinstance(source, SpooledSource):
             sent, tasks = self._send(source), tasks if source.lazy else 1
             return [(_fold_stride, sent, first, tasks) for first in range(tasks)]
-        pieces = source.pieces()
         # The parsed rows stay with the workers, as the spool would here. Dask parses them again if one dies.
-        groups = [self._send(pieces[first::tasks]) for first in range(min(tasks, len(pieces)))]
-        parsed = [self._submit(_parse, group) for group in groups]
-        told = [
-            piece
-            for future in [self._submit(_without_rows, group) for group in parsed]
-            for piece in future.result()
+        pieces = source.pieces()
+        frames = self._client.compute([frame for _, *needed in pieces for frame in needed])
+        parsed = [
+            self._submit(_parse, self._send(make), *frames[number : number + 1])
+            for number, (make, *_) in enumerate(pieces)
         ]
+        told = self._client.gather([self._submit(_without_rows, piece) for piece in parsed])
         if source.labels is None:
             source.labels, _ = sort_labels(list({label for labels, _ in told for label in labels}))
             source.renumbering = np.arange(len(source.labels), dtype=np.int32)
             source.describe([description for _, description in told])
         labels = self._send(source.labels)
-        return [(_fold_parsed, group, labels) for group in parsed]
+        return [(_fold_parsed, parsed[first::tasks], labels) for first in range(min(tasks, len(parsed)))]
 
     def _send(self, value: Any) -> Any:
         """As a task, not scattered data, so that the scheduler can replace it if its worker dies."""
@@ -96,13 +99,13 @@ def _fold_stride(
     return summary, fold(summary, itertools.islice(parts_of(source), first, None, step), hashed)
 
 
-def _parse(pieces: list[Callable[[], SpooledSource]]) -> list[_Parsed]:
-    sources = (piece() for piece in pieces)
-    return [(list(source.parse()), source.parsed_labels(), source.description) for source in sources]
+def _parse(make: Callable[..., SpooledSource], *frame: Any) -> _Parsed:
+    source = make(*frame)
+    return list(source.parse()), source.parsed_labels(), source.description
 
 
-def _without_rows(parsed: list[_Parsed]) -> list[tuple[Sequence[Hashable], Description]]:
-    return [(labels, description) for _, labels, description in parsed]
+def _without_rows(parsed: _Parsed) -> tuple[Sequence[Hashable], Description]:
+    return parsed[1:]
 
 
 def _fold_parsed(

@@ -58,11 +58,16 @@ def fold(
     for part in parts:
         piece = part if isinstance(part, Batch) else part()
         feed(summary, piece)
-        rows = len(piece.winners) if isinstance(piece, Batch) else int(np.count_nonzero(piece.values))
-        read = read.plus(Read(rows, _fingerprint(piece) if hashed else 0))
+        more = read_of(piece, hashed)
+        read = read.plus(more)
         if advance:
-            advance(rows)
+            advance(more.rows)
     return read
+
+
+def read_of(piece: Batch | Tile, hashed: bool) -> Read:
+    rows = len(piece.winners) if isinstance(piece, Batch) else int(np.count_nonzero(piece.values))
+    return Read(rows, _fingerprint(piece) if hashed else 0)
 
 
 def _fingerprint(piece: Batch | Tile) -> int:

@@ -1,13 +1,16 @@
 """The one place where passes are made: it feeds summaries, counts reads and bytes, and runs the threads."""
 
 import threading
+import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
 from typing import TYPE_CHECKING, Protocol
 
+import numpy as np
+
 from peckorder._errors import InputError
-from peckorder._stream.folding import AnyPart, Read, S, fold, parts_of
+from peckorder._stream.folding import AnyPart, Read, S, fold, parts_of, read_of
 from peckorder._stream.source import Batch, Source
 
 if TYPE_CHECKING:
@@ -36,6 +39,7 @@ class Runner:
         self.checkpoint: Checkpoint | None = None
         # Passes that the method asked for, and how many of them a checkpoint answered without a read.
         self.passes = self.resumed = 0
+        self.extra_reads = 0
         self.state_bytes = 0
         # State that outlives passes, which every peak includes.
         self.resident_bytes = 0
@@ -59,6 +63,7 @@ class Runner:
         if self._progress:
             self._progress.start(self.passes, purpose, self._first_read.rows if self._first_read else None)
         hashed = self.source.volatile or (checkpoint is not None and self.passes == 1)
+        provisional = self.source.labels is None and not self.cluster
         advance = self._progress.advance if self._progress else None
         if self.cluster:
             summary, read = self.cluster.fold(make, hashed, advance)
@@ -68,7 +73,7 @@ class Runner:
         self.source.count_rows(read.rows)
         self._check_unchanged(read if self.source.volatile else Read(read.rows))
         if checkpoint and self.passes == 1:
-            checkpoint.tie_to(read, self.source)
+            question += self._tie(checkpoint, read, provisional)
             # Sums of fractions vary in their last digits, and later passes followed from the saved ones.
             if saved := checkpoint.load(1, question, make()):
                 return saved
@@ -79,7 +84,22 @@ class Runner:
     def scan(self) -> Iterator[Batch]:
         """A pass that hands the batches over in order, for output too large to hold."""
         self.passes += 1
-        return (part if isinstance(part, Batch) else part() for part in self.source.parts())
+        read = Read()
+        for part in parts_of(self.source):
+            piece = part if isinstance(part, Batch) else part()
+            read = read.plus(read_of(piece, self.source.volatile))
+            yield piece if isinstance(piece, Batch) else piece.batch()
+        self._check_unchanged(read)
+
+    def _tie(self, checkpoint: "Checkpoint", read: Read, provisional: bool) -> str:
+        """Check that the checkpoint is of this input. Returns what the first pass's ids stood for."""
+        source = self.source
+        if provisional:  # the fingerprint must go by the final ids, which takes a read of the spool
+            self.extra_reads += 1
+            pieces = (part if isinstance(part, Batch) else part() for part in parts_of(source))
+            read = reduce(Read.plus, (read_of(piece, True) for piece in pieces), Read())
+        checkpoint.tie_to(read, source.labels or ())
+        return f" {zlib.crc32(np.asarray(source.renumbering).data)}" if provisional else ""
 
     def _share_out(
         self, make: Callable[[], S], most_copies: int, hashed: bool, advance: Callable[[int], None] | None

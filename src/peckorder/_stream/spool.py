@@ -5,7 +5,7 @@ import tempfile
 import threading
 import weakref
 from abc import abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -69,9 +69,9 @@ class SpooledSource(Source):
     def parsed_labels(self) -> Sequence[Hashable]:
         """The labels by the numbers that `parse` gave them."""
 
-    def pieces(self) -> list[Callable[[], "SpooledSource"]]:
-        """Makers of sources that together hold the input, for a cluster's workers to parse."""
-        return [partial(copy.deepcopy, self)]
+    def pieces(self) -> list[tuple[Any, ...]]:
+        """For a cluster: makers of sources that together hold the input, each with any Dask value it takes."""
+        return [(partial(copy.deepcopy, self),)]
 
     def describe(self, pieces: Sequence[Description]) -> None:
         """Take in what was said of each piece, once the labels are known."""

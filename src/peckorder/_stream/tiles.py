@@ -11,6 +11,8 @@ from peckorder._jit import kernel
 from peckorder._stream.source import Batch, Part, Source
 
 TILE_SIDE = 1024
+# A tile with fewer rows, as long ballots give, does not repay sorting its columns.
+FEW_ROWS = 32
 
 
 class Tile(NamedTuple):

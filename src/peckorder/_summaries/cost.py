@@ -7,7 +7,7 @@ import numpy as np
 from peckorder._jit import kernel
 from peckorder._stream.runner import Runner
 from peckorder._stream.source import Batch
-from peckorder._stream.tiles import Tile
+from peckorder._stream.tiles import FEW_ROWS, Tile
 
 
 def ranks_of(order: np.ndarray) -> np.ndarray:
@@ -42,8 +42,8 @@ def measure_cost(runner: Runner, order: np.ndarray) -> float:
 
 def tile_cost(tile: Tile, ranks: np.ndarray) -> float:
     values = tile.values
-    if values.dtype != np.int8:
-        return _float_cost(values, ranks[tile.rows], ranks[tile.columns])
+    if values.dtype != np.int8 or len(values) < FEW_ROWS:
+        return _plain_cost(values, ranks[tile.rows], ranks[tile.columns])
     # Ranks within the tile fit 16 bits, as do 256 rows' costs, so twice as many go into one instruction.
     rows, columns = ranks[tile.rows], ranks[tile.columns]
     by_rank = np.argsort(np.concatenate([2 * rows.view(np.uint32) + 1, 2 * columns.view(np.uint32)]))
@@ -53,11 +53,12 @@ def tile_cost(tile: Tile, ranks: np.ndarray) -> float:
 
 
 @kernel
-def _float_cost(values: np.ndarray, row_ranks: np.ndarray, column_ranks: np.ndarray) -> float:
+def _plain_cost(values: np.ndarray, row_ranks: np.ndarray, column_ranks: np.ndarray) -> float:
     cost = 0.0
     for i in range(len(values)):
         for j in range(values.shape[1]):
-            cost += max(0.0, values[i, j] if column_ranks[j] < row_ranks[i] else -values[i, j])
+            value = float(values[i, j])
+            cost += max(0.0, value if column_ranks[j] < row_ranks[i] else -value)
     return cost
 
 

@@ -12,7 +12,7 @@ from peckorder._jit import kernel
 from peckorder._stream.source import Batch
 from peckorder._stream.tiles import Tile
 from peckorder._summaries.cost import tile_cost
-from peckorder._summaries.profile_tiles import add_tile
+from peckorder._summaries.profile_tiles import add_band, add_tile
 
 # Unweighted rows reach a table of more than this many bytes through queues, one for each stretch of it that
 # fits in cache. A queue entry is twice a counter's index, plus 1 to add rather than subtract.
@@ -54,6 +54,8 @@ class Profile:
         queues = _queue_count(self._sums.size, shape.sum_type)
         self._queues = np.zeros((queues, _QUEUE_LENGTH), np.uint32)
         self._lengths = np.zeros(queues, np.uint32)
+        # Rank and bucket in one word, so that a queued row takes two look-ups and not four.
+        self._codes = ranks.astype(np.uint32) << 8 | self._buckets if queues else np.zeros(0, np.uint32)
 
     @property
     def nbytes(self) -> int:
@@ -64,29 +66,32 @@ class Profile:
         _drain(self._queues, self._lengths, 0, self._sums.ravel())
         if self._turned:
             self._sums, self._turned = _by_rank(self._sums, self._ranks), False
+            add_band(self.band, self.bucket_of_rank, -1, self._sums)
         return self._sums
 
     def update(self, batch: Batch) -> None:
-        tables = self._ranks, self._buckets, self.band, self.sums if self._turned else self._sums
-        if batch.weights is None and len(self._queues):
-            self.cost += _queue_margins(batch.winners, batch.losers, *tables, self._queues, self._lengths)
+        tables = self.band, self.sums if self._turned else self._sums
+        if batch.weights is None and len(self._queues) and len(self._ranks) < 2**24:
+            self.cost += _queue_margins(*batch[:2], self._codes, *tables, self._queues, self._lengths)
         else:
-            self.cost += _add_margins(*batch, *tables)
+            self.cost += _add_margins(*batch, self._ranks, self._buckets, *tables)
 
     def update_tile(self, tile: Tile) -> None:
         if not self._turned:
             sums = self.sums
+            if self.band.any():
+                add_band(self.band, self.bucket_of_rank, 1, sums)
             self._sums = sums[self._ranks].T.copy() if sums.any() else sums.reshape(sums.shape[::-1])
             self._turned = True
         self.cost += tile_cost(tile, self._ranks)
         add_tile(tile, self._ranks, self._buckets, self.band, self._sums)
 
     def merge(self, other: Self) -> None:
-        self.band += other.band
         if self._turned and other._turned:
             self._sums += other._sums
         else:
             np.add(self.sums, other.sums, out=self.sums)
+        self.band += other.band
         self.cost += other.cost
 
 
@@ -132,33 +137,37 @@ def _add_margins(
 def _queue_margins(
     winners: np.ndarray,
     losers: np.ndarray,
-    ranks: np.ndarray,
-    buckets: np.ndarray,
+    codes: np.ndarray,
     band: np.ndarray,
     sums: np.ndarray,
     queues: np.ndarray,
     lengths: np.ndarray,
 ) -> int:
-    width, stride, cost = band.shape[1], sums.shape[1], 0
-    entries, near = np.empty(2 * _ROWS_AT_ONCE, np.uint32), np.empty(_ROWS_AT_ONCE + 1, np.int64)
+    width, stride, cost = band.shape[1], np.uint32(sums.shape[1]), 0
+    entries, gaps = np.empty(2 * _ROWS_AT_ONCE, np.uint32), np.empty(_ROWS_AT_ONCE, np.int32)
+    ups, downs = np.empty(_ROWS_AT_ONCE, np.uint32), np.empty(_ROWS_AT_ONCE, np.uint32)
     for first in range(0, len(winners), _ROWS_AT_ONCE):
-        some_winners, some_losers, count = winners[first : first + _ROWS_AT_ONCE], losers[first:], 0
-        for k in range(len(some_winners)):
-            winner, loser = np.uint32(some_winners[k]), np.uint32(some_losers[k])
-            u, v = int(ranks[winner]), int(ranks[loser])
-            entries[2 * k] = 2 * (u * stride + int(buckets[loser])) + 1
-            entries[2 * k + 1] = 2 * (v * stride + int(buckets[winner]))
-            near[np.uint32(count)] = k
-            cost, count = cost + int(v < u), count + int(abs(u - v) <= width)
-        for k in near[:count]:
-            u, v = int(ranks[some_winners[k]]), int(ranks[some_losers[k]])
-            entries[2 * k + 1] = entries[2 * k] - 1  # the two now cancel
-            if u != v:
-                band[min(u, v), abs(u - v) - 1] += 1 if u < v else -1
-        for k in range(2 * len(some_winners)):
-            queue = entries[k] >> np.uint32(_STRETCH_BITS)
-            queues[queue, lengths[queue]] = entries[k]
-            lengths[queue] += 1
+        some_winners, some_losers = winners[first : first + _ROWS_AT_ONCE], losers[first:]
+        count = len(some_winners)
+        for k in range(count):
+            ups[k], downs[k] = codes[np.uint32(some_winners[k])], codes[np.uint32(some_losers[k])]
+        adding, taking = entries[:count], entries[count:]
+        for k in range(count):
+            u, v = np.uint32(ups[k] >> 8), np.uint32(downs[k] >> 8)
+            adding[k] = np.uint32(2) * (u * stride + np.uint8(downs[k])) + np.uint32(1)
+            taking[k] = np.uint32(2) * (v * stride + np.uint8(ups[k]))
+            gaps[k] = np.int32(v) - np.int32(u)
+            cost += int(v < u)
+        for k in range(count):
+            if abs(gaps[k]) <= width:
+                taking[k] = adding[k] - 1  # the two now cancel
+                if gaps[k]:
+                    band[min(ups[k], downs[k]) >> 8, abs(gaps[k]) - 1] += 1 if gaps[k] > 0 else -1
+        for k in range(2 * count):
+            entry = entries[k]
+            queue = entry >> np.uint32(_STRETCH_BITS)
+            length = lengths[queue]
+            queues[queue, length], lengths[queue] = entry, length + 1
         _drain(queues, lengths, queues.shape[1] - len(entries), sums.ravel())
     return cost
 

@@ -1,21 +1,25 @@
 """Adding a tile to a profile, in loops that vectorise.
 
 Here sums are kept by bucket and then by id, so each row of a tile is added to one stretch of them, and each
-row of its transpose to another. The few pairs that lie within the band are then moved there.
+row of its transpose to another. The few pairs that lie within the band are copied there too, and are taken
+out of the sums only once, when those are turned back.
 """
 
 import numpy as np
 
 from peckorder._jit import kernel
-from peckorder._stream.tiles import Tile
+from peckorder._stream.tiles import FEW_ROWS, Tile
 
 _STRIP = 256
 _SWAPS = ((4, 0x00000000FFFFFFFF), (2, 0x0000FFFF0000FFFF), (1, 0x00FF00FF00FF00FF))
 
 
 def add_tile(tile: Tile, ranks: np.ndarray, buckets: np.ndarray, band: np.ndarray, sums: np.ndarray) -> None:
-    """`sums[b, u]` is the margin of item u over bucket b."""
+    """`sums[b, u]` is the margin of item u over bucket b, the band's pairs included."""
     top, left, values = tile
+    if len(values) < FEW_ROWS:
+        _add_entries(*tile, ranks, buckets, band, sums)
+        return
     _add_rows(values, buckets[tile.rows], -1, sums, left, values.shape[1])
     if values.dtype == np.int8 and not (values.shape[0] % 8 or values.shape[1] % 8):
         # Rows a little longer than a power of two do not evict one another from the cache.
@@ -29,7 +33,20 @@ def add_tile(tile: Tile, ranks: np.ndarray, buckets: np.ndarray, band: np.ndarra
     by_rank = np.argsort(ranks[tile.columns])
     sorted_ranks = ranks[tile.columns][by_rank]
     rows = np.argsort(ranks[tile.rows])
-    _move_to_band(*tile, rows, by_rank, sorted_ranks, ranks, buckets, band, sums)
+    _copy_to_band(values, rows, ranks[tile.rows], by_rank.astype(np.uint32), sorted_ranks, band)
+
+
+@kernel
+def _add_entries(
+    top: int, left: int, values: np.ndarray, ranks: np.ndarray, buckets: np.ndarray, band: np.ndarray, sums: np.ndarray
+) -> None:
+    for u in range(top, top + len(values)):
+        for v in range(left, left + values.shape[1]):
+            value, gap = values[u - top, v - left], ranks[v] - ranks[u]
+            sums[buckets[v], u] += value
+            sums[buckets[u], v] -= value
+            if 0 < abs(gap) <= band.shape[1]:
+                band[min(ranks[u], ranks[v]), abs(gap) - 1] += value if gap > 0 else -value
 
 
 @kernel
@@ -47,35 +64,51 @@ def _add_rows(
 
 
 @kernel
-def _move_to_band(
-    top: int,
-    left: int,
+def _copy_to_band(
     values: np.ndarray,
     rows: np.ndarray,
+    row_ranks: np.ndarray,
     columns: np.ndarray,
     column_ranks: np.ndarray,
-    ranks: np.ndarray,
-    buckets: np.ndarray,
     band: np.ndarray,
-    sums: np.ndarray,
 ) -> None:
-    """`rows` and `columns` are in order of rank."""
-    width, first = band.shape[1], 0
+    """`rows` and `columns` are in order of rank; `column_ranks` follows `columns`."""
+    width, first, middle, end = band.shape[1], 0, 0, 0
     for i in rows:
-        u, own = np.uint32(top + i), ranks[top + i]
-        while first < len(columns) and column_ranks[first] < own - width:
+        own, row = row_ranks[i], values[i]
+        while end < len(columns) and column_ranks[end] <= own + width:
+            end += 1
+        while middle < end and column_ranks[middle] < own:
+            middle += 1
+        while first < middle and column_ranks[first] < own - width:
             first += 1
-        for k in range(first, len(columns)):
-            gap = column_ranks[k] - own
-            if gap > width:
-                break
-            v, value = np.uint32(left + columns[k]), values[i, np.uint32(columns[k])]
-            sums[buckets[v], u] -= value
-            sums[buckets[u], v] += value
-            if gap:
-                band[np.uint32(min(own, column_ranks[k])), np.uint32(abs(gap) - 1)] += (
-                    value if gap > 0 else -value
-                )
+        for k in range(np.uint64(first), np.uint64(middle)):
+            band[np.uint32(column_ranks[k]), np.uint32(own - column_ranks[k] - 1)] -= row[columns[k]]
+        for k in range(np.uint64(middle + (middle < end and column_ranks[middle] == own)), np.uint64(end)):
+            band[np.uint32(own), np.uint32(column_ranks[k] - own - 1)] += row[columns[k]]
+
+
+@kernel
+def add_band(band: np.ndarray, bucket_of_rank: np.ndarray, sign: int, sums: np.ndarray) -> None:
+    """Add the band's pairs to sums by rank and bucket, or with a sign of -1 take them out."""
+    items, width = band.shape
+    # What the bucket in hand has given to each of the ranks that it reaches.
+    given = np.zeros(items + width, sums.dtype)
+    start = 0
+    for rank in range(items):
+        row, ahead, bucket = band[rank], given[rank + 1 :], bucket_of_rank[rank]
+        for k in range(width):
+            ahead[k] += row[k]
+        first, last = rank + 1, min(items, rank + 1 + width)
+        while first < last:
+            end = min(last, np.searchsorted(bucket_of_rank, bucket_of_rank[first], "right"))
+            sums[rank, bucket_of_rank[first]] += sign * row[first - rank - 1 : end - rank - 1].sum()
+            first = end
+        if rank + 1 == items or bucket_of_rank[rank + 1] != bucket:
+            for other in range(start, last):
+                sums[other, bucket] -= sign * given[other]
+                given[other] = 0
+            start = rank + 1
 
 
 @kernel

@@ -164,7 +164,8 @@ def _descend(
                 _move(order, places, start, target)
                 moved = True
         scan += 1
-        if not moved or stop[0]:
+        # The cap is far beyond any real descent: it ends one that rounding sends in circles.
+        if not moved or stop[0] or scan > 1000 + items:
             return scan, steps
 
 

@@ -27,6 +27,11 @@ def swap_runs(order: np.ndarray, model: Model, pool: Executor) -> tuple[np.ndarr
     return order[np.argsort(cell_places[keys[order].astype(np.int64)], kind="stable")], gain * model.scale
 
 
+def buckets_look_misplaced(model: Model) -> bool:
+    """Whether swapping runs of the profiled buckets gains, judged at little cost by their mean margins."""
+    return _order_cells((model.between - model.between.T).astype(np.float64))[1] > 0
+
+
 def _sweep_shares(
     order: np.ndarray, model: Model, move: bool, pool: Executor
 ) -> tuple[np.ndarray, float, np.ndarray]:

@@ -25,8 +25,7 @@ _WORKING_BYTES_PER_ITEM = 60
 def fit_memory(job: Job, constants: Constants, method: str, whole: bool = False) -> Constants:
     """Fewer samples if the budget is tight, unless they are the paper's or must cover the `whole` input."""
     runner, items = job.runner, len(job.runner.source.labels or ())
-    # Until a pass has shown the weights, any margin may need 8 bytes; a block's copy doubles that.
-    entry = 2 * (1 if runner.passes and job.survey().tournament else 8)
+    entry = 2 * job.margin_bytes  # in the table, and in a block's copy
     fixed = LAYOUT_BYTES_PER_ITEM + _WORKING_BYTES_PER_ITEM + CENSUS_BYTES_PER_ITEM * (not runner.passes)
 
     def needed(samples: int) -> int:
