@@ -81,6 +81,8 @@ def _state_against_size(settings, axes):
         )
         axes.loglog(sizes, states, "o-", label=f"P = {passes or 'log n'}: {whole:.2f} ({theory:.2f})")
     axes.set(xlabel="items", ylabel="state, MB")
+    axes.set_xticks(sizes, [f"{items:,}" for items in sizes])
+    axes.minorticks_off()
     axes.legend(title="fitted exponent (1 + 1/P)", fontsize=8, title_fontsize=8)
 
 

@@ -58,7 +58,9 @@ def test_labelled_rows_resume_in_any_order_and_from_the_same_source(tmp_path):
     rows = [(f"item {u}", f"item {v}") for u, v in zip(*WINS[:60, :60].nonzero(), strict=True)]
     (tmp_path / "in.csv").write_text("winner,loser\n" + "".join(f"{u},{v}\n" for u, v in rows))
     source = peckorder.read(tmp_path / "in.csv")
-    first, *again = (peckorder.rank(data, "stream", checkpoint=tmp_path / "saved") for data in (source, source, rows[::-1]))
+    first, *again = (
+        peckorder.rank(data, "stream", checkpoint=tmp_path / "saved") for data in (source, source, rows[::-1])
+    )
     assert [(result.order, result.passes) for result in again] == [(first.order, 1), (first.order, 2)]
 
 

@@ -6,7 +6,6 @@ import os
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -99,17 +98,22 @@ def test_a_report_and_intervals_whose_table_can_be_scored(run, tmp_path):
 
 def test_the_schemes_flags_reach_the_method(run):
     done = run("rank in.csv --method one-pass --gamma 0.9 --epsilon 0.5 --preset paper --json")
-    assert {"gamma": 0.9, "epsilon": 0.5, "preset": "paper"}.items() <= json.loads(done.stdout)["details"].items()
+    assert {"gamma": 0.9, "epsilon": 0.5, "preset": "paper"}.items() <= json.loads(done.stdout)[
+        "details"
+    ].items()
 
 
 @pytest.mark.parametrize(
-    ("flags", "module", "extra"), [("--report r.html", "jinja2", "report"), ("--workers 2", "distributed", "dask")]
+    ("flags", "module", "extra"),
+    [("--report r.html", "jinja2", "report"), ("--workers 2", "distributed", "dask")],
 )
 def test_a_missing_extra_gives_a_one_line_hint(run, tmp_path_factory, flags, module, extra):
     folder = tmp_path_factory.mktemp("site")
     (folder / "sitecustomize.py").write_text(f"import sys\nsys.modules[{module!r}] = None\n")
     failed = run(f"rank in.csv {flags}", PYTHONPATH=str(folder))
-    assert failed.returncode == 2 and failed.stderr.count("\n") == 1 and f"peckorder[{extra}]" in failed.stderr
+    assert (
+        failed.returncode == 2 and failed.stderr.count("\n") == 1 and f"peckorder[{extra}]" in failed.stderr
+    )
 
 
 def test_structure_commands(run):

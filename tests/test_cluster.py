@@ -87,7 +87,10 @@ def test_a_worker_killed_during_a_pass_changes_nothing(client, tmp_path, call):
 
 def test_a_frame_that_lives_on_the_workers(client, inputs):
     frame = client.persist(inputs["dask frame"].shuffle("loser", shuffle_method="tasks"))
-    assert peckorder.rank(frame, "stream", client=client).order == peckorder.rank(inputs["files"], "stream").order
+    assert (
+        peckorder.rank(frame, "stream", client=client).order
+        == peckorder.rank(inputs["files"], "stream").order
+    )
 
 
 def test_the_client_reads_no_rows(client):

@@ -23,7 +23,9 @@ def snippets(language):
 
 def shell(code, folder):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    return subprocess.run(["sh", "-ec", code], cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    return subprocess.run(
+        ["sh", "-ec", code], cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, text=True
+    )
 
 
 @pytest.mark.parametrize("code", snippets("python"))
@@ -80,6 +82,9 @@ def test_the_recommendations(example):
 
 
 def test_the_large_margin_ranker(example):
-    counts = [int(number.replace(",", "")) for number in re.findall(r"\d+,[\d,]*\d", example("large_margin_ranker.py")[1])]
+    counts = [
+        int(number.replace(",", ""))
+        for number in re.findall(r"\d+,[\d,]*\d", example("large_margin_ranker.py")[1])
+    ]
     few_questions, upsets, all_questions, least_upsets = counts
     assert few_questions < all_questions / 2 and upsets < 1.15 * least_upsets

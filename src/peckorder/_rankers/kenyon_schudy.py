@@ -19,7 +19,8 @@ _REPEATS = 3
 def rank_kenyon_schudy(job: Job) -> Ranking:
     items, _ = job.items_and_passes("method 'kenyon-schudy'")
     job.require_memory(
-        items * (job.margin_bytes * items + additive.bytes_per_item(min(items, additive.MOST_MARKED))), "kenyon-schudy"
+        items * (job.margin_bytes * items + additive.bytes_per_item(min(items, additive.MOST_MARKED))),
+        "kenyon-schudy",
     )
     layout = Layout(items, [Block(np.arange(items), items)])
     stored = Stored(job.run("loading", partial(Samples, layout)).table)

@@ -70,7 +70,7 @@ class SpooledSource(Source):
         """The labels by the numbers that `parse` gave them."""
 
     def pieces(self) -> list[tuple[Any, ...]]:
-        """For a cluster: makers of sources that together hold the input, each with any Dask value it takes."""
+        """For a cluster: makers of sources that hold the input between them, and any Dask value they take."""
         return [(partial(copy.deepcopy, self),)]
 
     def describe(self, pieces: Sequence[Description]) -> None:

@@ -38,7 +38,13 @@ def add_tile(tile: Tile, ranks: np.ndarray, buckets: np.ndarray, band: np.ndarra
 
 @kernel
 def _add_entries(
-    top: int, left: int, values: np.ndarray, ranks: np.ndarray, buckets: np.ndarray, band: np.ndarray, sums: np.ndarray
+    top: int,
+    left: int,
+    values: np.ndarray,
+    ranks: np.ndarray,
+    buckets: np.ndarray,
+    band: np.ndarray,
+    sums: np.ndarray,
 ) -> None:
     for u in range(top, top + len(values)):
         for v in range(left, left + values.shape[1]):

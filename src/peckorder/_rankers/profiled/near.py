@@ -20,7 +20,8 @@ def sweep_near(order: np.ndarray, model: Model, turn: int, pool: Executor) -> fl
     count, places = shares_of(len(order)), ranks_of(order)
     edges = np.arange(count + 1) * len(order) // count
     edges[1:-1] += int(len(order) / count * ((turn * 0.382) % 1 - 0.5) / 8)
-    return sum(pool.map(lambda k: _sweep(order, places, edges[k], edges[k + 1], *model), range(count)))
+    sweeps = [pool.submit(_sweep, order, places, edges[k], edges[k + 1], *model) for k in range(count)]
+    return sum(sweep.result() for sweep in sweeps)
 
 
 @kernel
