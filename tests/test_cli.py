@@ -162,3 +162,12 @@ def test_formulas_are_escaped_and_restored(tmp_path):
         cells = [row["item"] for row in csv.DictReader(file)]
     assert cells == [f"'{name}" for name in names[:6]] + names[6:]
     assert read_order(str(tmp_path / "order")) == names
+
+
+def test_side_files_survive_a_reader_that_leaves_early(tmp_path):
+    (tmp_path / "in.csv").write_text(
+        "winner,loser\n" + "".join(f"item {k},item {k + 1}\n" for k in range(9000))
+    )
+    line = f"{sys.executable} -m peckorder rank in.csv --method wins --upsets upsets.csv | head -1"
+    done = subprocess.run(line, shell=True, cwd=tmp_path, capture_output=True, text=True)
+    assert "error" not in done.stderr.lower() and (tmp_path / "upsets.csv").read_text().startswith("winner,")

@@ -21,6 +21,8 @@ def drafted(path: Path) -> Iterator[Path]:
             with open(draft, "r+b") as file:
                 os.fsync(file.fileno())
             os.replace(draft, target)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from error
     finally:

@@ -85,8 +85,7 @@ def rank(
         threads=threads,
     )
     # The files are opened first, so that a bad name does not waste a long run.
-    with contextlib.ExitStack() as files:
-        out = files.enter_context(whole_file(output, inputs))
+    with whole_file(output, inputs) as out, contextlib.ExitStack() as files:
         upsets_file, report_file = (
             files.enter_context(whole_file(path, inputs)) if path else None for path in (upsets, report)
         )
@@ -105,6 +104,7 @@ def rank(
                 report_file.write(peckorder.report(source, result, stability=places, **resources))
         if upsets_file:
             _write_upsets(upsets_file, source, result)
+        files.close()  # so that they survive a reader of standard output that leaves early
         if as_json:
             extra = {"stability": places.to_dict()} if places else {}
             write_json(out, result.to_dict() | {"passes": result.passes + bool(upsets)} | extra)

@@ -37,7 +37,7 @@ def choose_constants(preset: str, epsilon: float, items: int, spread: float) -> 
     log_n = math.log2(max(2, items))
     if preset == "practical":
         samples = max(LEAST_SAMPLES, math.ceil(min(items, 3 * spread / epsilon)))
-        return Constants(preset, epsilon, log_n, samples, 1, 8, 0.02, 1.5, 10, epsilon)
+        return Constants(preset, epsilon, log_n, samples, 1, 5, 0.02, 1.5, 10, epsilon)
     # Capped where any block would be stored whole, which also keeps the powers finite.
     ratio = min(log_n / epsilon, 1e6)
     leaf = max(2, int(log_n / math.log2(max(2, log_n))))

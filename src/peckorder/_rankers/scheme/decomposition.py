@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from peckorder._jit import kernel
+
 _TRIALS = 32
 _RETRIES = 3
 
@@ -21,8 +23,8 @@ class _Residual:
 
     def __init__(self, margins: np.ndarray, marked: np.ndarray) -> None:
         self.marked = marked
-        self.columns = margins.astype(np.float32)
-        self.rows = -self.columns.T
+        self.columns = margins.astype(np.float32, order="C")
+        self.rows = np.ascontiguousarray(-self.columns.T)
 
     def total(self, rows: np.ndarray, columns: np.ndarray, sample: np.ndarray) -> np.ndarray:
         """The sum over each rectangle, estimated from the sampled columns."""
@@ -36,8 +38,8 @@ class _Residual:
         return float(total) / max(1, rows.sum() * held_columns.sum() + held_rows.sum() * columns.sum())
 
     def subtract(self, rows: np.ndarray, columns: np.ndarray, value: float) -> None:
-        self.columns[rows] -= np.float32(value) * columns[self.marked]
-        self.rows[rows[self.marked]] -= np.float32(value) * columns
+        _subtract(self.columns, rows, np.float32(value) * columns[self.marked])
+        _subtract(self.rows, rows[self.marked], np.float32(value) * columns)
 
 
 def cut_decomposition(
@@ -72,3 +74,10 @@ def _best_trial(
     columns = (sums >= 0) == (levels >= 0)
     best = np.argmax(np.abs(residual.total(rows, columns, sample)))
     return rows[best], columns[best]
+
+
+@kernel
+def _subtract(matrix: np.ndarray, chosen: np.ndarray, amounts: np.ndarray) -> None:
+    for i in range(len(matrix)):
+        for j in range(len(amounts) if chosen[i] else 0):
+            matrix[i, j] -= amounts[j]
