@@ -92,9 +92,9 @@ def test_late_pairs_of_a_large_tournament_need_no_earlier_ones():
     ("change", "message"),
     [
         ({"family": "flip"}, "Choose one of flips"),
-        ({"items": -1}, "items is -1"),
+        ({"items": -1}, "items must be.*not -1"),
         ({"items": 2.5}, "whole number"),
-        ({"seed": -1}, "seed is -1"),
+        ({"seed": -1}, "seed must be.*not -1"),
         ({"noise": float("nan")}, "from 0 to 1"),
         ({"family": "uniform", "noise": 0.1}, "no noise to set"),
     ],

@@ -1,5 +1,15 @@
-"""The one exception that peckorder raises on purpose."""
+"""The one exception that peckorder raises on purpose, and the commonest check that raises it."""
+
+import numbers
+from typing import Any
 
 
 class InputError(ValueError):
     """The data or the options cannot be used. The message says where, why and what to do."""
+
+
+def whole_number(name: str, value: Any, least: int, most: float = 2**63 - 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        limit = f"to {most:,}" if most < 2**62 else "up"
+        raise InputError(f"{name} must be a whole number from {least} {limit}, not {value!r}")
+    return int(value)

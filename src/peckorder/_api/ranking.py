@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from peckorder._api.results import Result, as_number, input_facts
-from peckorder._api.session import open_runner, whole_number
+from peckorder._api.session import open_runner
 from peckorder._bounds.sampled import CONFIDENCE
 from peckorder._bounds.wins import bound_from_wins
-from peckorder._errors import InputError
+from peckorder._errors import InputError, whole_number
 from peckorder._rankers.job import Job
 from peckorder._rankers.methods import METHODS, SCHEMES, choose_method, run_method
 from peckorder._stream.checkpoint import Checkpoint

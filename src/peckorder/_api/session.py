@@ -1,13 +1,12 @@
 """From a caller's data and resource options to a pass runner."""
 
 import contextlib
-import numbers
 import os
 import re
 from pathlib import Path
 from typing import Any
 
-from peckorder._errors import InputError
+from peckorder._errors import InputError, whole_number
 from peckorder._readers.objects import as_source
 from peckorder._stream.cluster import Cluster
 from peckorder._stream.runner import Progress, Runner
@@ -31,12 +30,6 @@ def open_runner(
     if client is not None:
         runner.cluster = Cluster(client, runner.source)
     return runner
-
-
-def whole_number(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) < 2**63:
-        raise InputError(f"{name} must be a whole number from {least} up, not {value!r}")
-    return int(value)
 
 
 def parse_size(size: int | str) -> int:

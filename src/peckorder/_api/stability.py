@@ -10,8 +10,8 @@ import numpy as np
 from peckorder._api.resampling import Resample, choose_draw
 from peckorder._api.results import Record
 from peckorder._api.scoring import ids_in_order
-from peckorder._api.session import open_runner, whole_number
-from peckorder._errors import InputError
+from peckorder._api.session import open_runner
+from peckorder._errors import InputError, whole_number
 from peckorder._rankers.job import Job
 from peckorder._rankers.methods import choose_method, run_method
 from peckorder._stream.runner import Progress, Runner

@@ -8,8 +8,8 @@ import numpy as np
 
 from peckorder._api.results import Record
 from peckorder._api.scoring import ids_by_label
-from peckorder._api.session import open_runner, whole_number
-from peckorder._errors import InputError
+from peckorder._api.session import open_runner
+from peckorder._errors import InputError, whole_number
 from peckorder._rankers.job import Job
 from peckorder._rankers.kwiksort import kwiksort_path
 from peckorder._rankers.tournaments import require_tournament

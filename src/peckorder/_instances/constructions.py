@@ -4,13 +4,13 @@ INDEX: Alice has n left vertices 0..n-1 and n right vertices in equal blocks. Le
 block j, whose offset `offsets[i, j]` spells her bits. Bob asks for bit k of it, by adding arcs of his own.
 """
 
+import math
 from collections.abc import Iterator
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from peckorder._errors import InputError
+from peckorder._errors import InputError, whole_number
 from peckorder._stream.source import Batch, Description, Source
 
 CONSTRUCTIONS = ("index-scc", "index-acyclic", "index-reach", "set-chasing")
@@ -38,11 +38,8 @@ def construct(name: str, size: int, seed: int = 0, *, depth: int = 2) -> Constru
     """
     if name not in CONSTRUCTIONS:
         raise InputError(f"there is no construction {name!r}. Choose one of {', '.join(CONSTRUCTIONS)}.")
-    if (
-        not all(isinstance(value, Integral) for value in (size, depth, seed))
-        or min(size, depth, seed + 1) < 1
-    ):
-        raise InputError("size and depth must be whole numbers from 1 up, and seed from 0 up")
+    size, depth = whole_number("size", size, 1), whole_number("depth", depth, 1)
+    seed = whole_number("seed", seed, 0, math.inf)
     if size * depth * (size if name == "set-chasing" else 1) > _MOST_CELLS:
         raise InputError(f"that construction needs over {_MOST_CELLS:,} table cells. Choose a smaller size.")
     random = np.random.default_rng(seed)

@@ -1,13 +1,14 @@
 """Random tournaments with a planted order. Each outcome is a hash of its pair, so no pair is ever stored."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from numbers import Integral, Real
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 
-from peckorder._errors import InputError
+from peckorder._errors import InputError, whole_number
 from peckorder._jit import kernel, mix
 from peckorder._stream.source import MAX_ITEMS, Description
 from peckorder._stream.tiles import Tile, TiledSource, TilePart, lower_spans
@@ -51,17 +52,14 @@ def generate(family: str, items: int, seed: int = 0, *, noise: float | None = No
     """
     if family not in FAMILIES:
         raise InputError(f"there is no family {family!r}. Choose one of {', '.join(FAMILIES)}.")
-    if not isinstance(items, Integral) or not 0 <= items <= MAX_ITEMS:
-        raise InputError(f"items is {items!r}. Give a whole number from 0 to {MAX_ITEMS:,}.")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed is {seed!r}. Give a whole number, 0 or more.")
+    items, seed = whole_number("items", items, 0, MAX_ITEMS), whole_number("seed", seed, 0, math.inf)
     if noise is None:
         noise = FAMILIES[family] or 0.0
     elif FAMILIES[family] is None:
         raise InputError(f"the family {family!r} has no noise to set. Leave it out, or use 'flips'.")
     elif not isinstance(noise, Real) or not 0 <= noise <= 1:
         raise InputError(f"noise is {noise!r}. Give a number from 0 to 1.")
-    return PlantedTournament(family, int(items), int(seed), float(noise))
+    return PlantedTournament(family, items, seed, float(noise))
 
 
 class PlantedTournament(TiledSource):

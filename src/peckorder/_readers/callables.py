@@ -1,7 +1,6 @@
 """Sources that call the user's code on every pass, and store nothing."""
 
 import math
-import numbers
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -12,7 +11,7 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 from numba.core.errors import NumbaError
 
-from peckorder._errors import InputError
+from peckorder._errors import InputError, whole_number
 from peckorder._stream.source import BATCH_ROWS, MAX_ITEMS, Batch, Description, Part, Source
 from peckorder._stream.tiles import TILE_SIDE, Tile, TiledSource, TilePart, lower_spans, narrowed
 
@@ -44,9 +43,7 @@ class _CallableSource(Source):
     def __init__(self, function: Callable[..., Any], items: int, layout: str) -> None:
         if not callable(function):
             raise InputError(f"expected a function to call on each pass, not {type(function).__name__}")
-        if not isinstance(items, numbers.Integral) or not 0 <= items <= MAX_ITEMS:
-            raise InputError(f"items must be a whole number from 0 to {MAX_ITEMS:,}, not {items!r}")
-        self._function, self._items = function, int(items)
+        self._function, self._items = function, whole_number("items", items, 0, MAX_ITEMS)
         self.labels = range(self._items)
         self.description = Description(layout)
 

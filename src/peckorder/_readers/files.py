@@ -1,14 +1,13 @@
 """`read`: check the options, and join several files into one source."""
 
 import copy
-import numbers
 import os
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from peckorder._errors import InputError
+from peckorder._errors import InputError, whole_number
 from peckorder._readers.formats import FORMATS, TABLES, identify, load, open_table
 from peckorder._readers.frames import read_frame
 from peckorder._readers.objects import is_frame
@@ -58,8 +57,7 @@ def read(
         raise InputError("sides and scores each name two columns")
     if unranked not in (None, "ignore", "last"):
         raise InputError(f"unranked must be 'ignore' or 'last', not {unranked!r}")
-    if depth is not None and not (isinstance(depth, numbers.Integral) and depth >= 1):
-        raise InputError(f"depth must be a whole number from 1 up, not {depth!r}")
+    depth = None if depth is None else whole_number("depth", depth, 1)
     wanted = Layout((winner, loser) if winner and loser else sides or (), outcome, scores or (), weight)
     options = Options(wanted, unranked, reverse, skip_bad_rows, depth)
     if len(paths) == 1 and is_frame(paths[0]):

@@ -1,7 +1,7 @@
 """What the report reads from the data: the binned matrices and the longest upsets."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -9,11 +9,11 @@ from peckorder._api.results import Result
 from peckorder._api.scoring import ids_in_order
 from peckorder._errors import InputError
 from peckorder._stream.runner import Runner
-from peckorder._stream.source import Batch
 from peckorder._summaries.census import Census, take_census
 from peckorder._summaries.cost import ranks_of
 from peckorder._summaries.grids import Grids
 from peckorder._summaries.longest import LongestUpsets
+from peckorder._summaries.together import Together
 
 _MOST_UNBINNED = 400
 _BINS = 200
@@ -22,23 +22,11 @@ _UPSETS_KEPT = 20
 
 @dataclass
 class Survey:
-    """Two summaries that share a pass. The grids are of the result's order, then of the order by wins."""
+    """The grids are of the result's order, then of the order by wins."""
 
     census: Census
     grids: Grids
     longest: LongestUpsets
-
-    @property
-    def nbytes(self) -> int:
-        return self.grids.nbytes + self.longest.nbytes
-
-    def update(self, batch: Batch) -> None:
-        self.grids.update(batch)
-        self.longest.update(batch)
-
-    def merge(self, other: Self) -> None:
-        self.grids.merge(other.grids)
-        self.longest.merge(other.longest)
 
 
 def take_survey(runner: Runner, result: Result) -> Survey:
@@ -54,10 +42,10 @@ def take_survey(runner: Runner, result: Result) -> Survey:
     ids = ids_in_order(runner.source.labels or (), result.order)
     ranks = np.stack([ranks_of(ids), ranks_of(census.order_by_wins())])
     bins = max(1, census.items) if census.items <= _MOST_UNBINNED else _BINS
-    return runner.run(
-        "drawing the matrix",
-        lambda: Survey(census, Grids(ranks, bins), LongestUpsets(ranks[0], _UPSETS_KEPT)),
+    both = runner.run(
+        "drawing the matrix", lambda: Together(Grids(ranks, bins), LongestUpsets(ranks[0], _UPSETS_KEPT))
     )
+    return Survey(census, both.first, both.second)
 
 
 def require_result(result: Any) -> None:
