@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.sparse import csr_array
+from scipy.sparse import block_diag, csr_array
 from tournaments import cost_of, matrix_of, optimum_of, random_wins
 
 import peckorder
@@ -155,3 +155,14 @@ def test_equally_good_orders_and_thin_support_are_reported():
         assert peckorder.rank(list(map(tuple, rows))).other_orders_as_good
     result = peckorder.rank([("a", "b", 100), ("b", "c", 100), ("a", "c", 100), ("d", "a", 1)])
     assert (result.other_orders_as_good, result.thinly_supported) == (False, ["d"])
+
+
+def test_large_whole_weights_are_proved_like_small_ones():
+    paley = np.array([[(v - u) % 11 in (1, 3, 4, 5, 9) for v in range(11)] for u in range(11)]) * 3e9
+    assert branch_and_cut(paley, True).bound == 6e10
+
+
+def test_many_small_components_are_all_proved():
+    blocks = [matrix_of("uniform", 16, seed) for seed in range(5)]
+    result = peckorder.rank(block_diag(blocks * 100, format="csr"))
+    assert result.optimal and result.cost == 100 * sum(map(optimum_of, blocks))

@@ -173,3 +173,14 @@ def test_compare_measures_what_suits_and_explains_the_rest():
     assert list(table["skipped"]) == ["sketch"] and len(rows) == 11
     assert rows["search"]["ratio"] == 1 < rows["wins"]["ratio"]
     assert rows["wins"]["cost"] == peckorder.rank(wins, "wins").cost
+
+
+@pytest.mark.parametrize("method", ["ptas", "one-pass", "kenyon-schudy", "sample-and-rank"])
+def test_the_papers_constants_on_two_items(method):
+    assert peckorder.rank([("b", "a")], method, epsilon=1, preset="paper").order == ["b", "a"]
+
+
+@pytest.mark.parametrize(("method", "passes"), [("kenyon-schudy", None), ("kwiksort", 1), ("ptas", 2)])
+def test_margins_that_widen_stay_within_the_budget(method, passes):
+    source, _ = counted(random_wins(1100, 0, 0.3) / 4, pieces=4)
+    assert peckorder.rank(source, method, passes, memory="16MB", threads=4).state_bytes <= 16e6

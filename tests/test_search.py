@@ -121,3 +121,10 @@ def test_huge_weights_do_not_round_the_bound_up(items):
     result = peckorder.rank(wins, time_limit=0.1)
     assert result.lower_bound <= result.cost < 1e6 and (items == 40 or not result.optimal)
     assert result.cost == pytest.approx(cost_of(wins, result.order))
+
+
+def test_one_huge_weight_does_not_stall_a_sparse_search():
+    wins = random_wins(600, 0, 0.02)
+    plain = peckorder.rank(wins).cost
+    wins[0, 1] = 1e12
+    assert peckorder.rank(wins).cost < 1.02 * plain

@@ -20,7 +20,7 @@ def rank_additive(job: Job) -> Ranking:
     working = items * (LAYOUT_BYTES_PER_ITEM + additive.bytes_per_item(marked))
     job.require_memory(working + job.margin_bytes * items * marked, "additive")
     layout = Layout(items, [Block(members, marked)])
-    table = job.run("sampling", partial(Samples, layout)).table
+    table = job.run("sampling", partial(Samples, layout), layout.entries).table
     job.runner.hold(working + table.nbytes)
     order = job.survey().order_by_wins()
     margins = table[layout.places[order, 1]]

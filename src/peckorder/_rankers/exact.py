@@ -16,10 +16,13 @@ def rank_exact(job: Job) -> Ranking:
         return Ranking(job.survey().order_by_wins(), "nothing to order", cost=0.0)
     with solving(job, "exact") as solver:
         search(solver, _SEARCH_SHARE if solver.clock.left < _SHORT_LIMIT else None)
-        for part, effort in solver.open_parts(1.0):
-            solver.prove(part, effort, branch=True)
-            if part.problem.items <= prefixes.MOST_ITEMS:
-                solver.try_prefixes(part, math.inf)
+        # A second round gives the time that easy parts left over to those whose share ran out.
+        for last in (False, True):
+            for part, effort in solver.open_parts(1.0):
+                solver.prove(part, effort, branch=True)
+                if part.problem.items <= prefixes.MOST_ITEMS:
+                    alone = last or sum(not other.proved for other in solver.parts) == 1
+                    solver.try_prefixes(part, math.inf if alone else effort.seconds * 1e9)
         if solver.clock.left:  # what is still open is beyond the programme's size or tolerances
             for part, effort in solver.open_parts(1.0) if solver.clock.timed else ():
                 solver.improve(part, effort)

@@ -47,11 +47,16 @@ class Job:
             self._census = take_census(self.runner)
         return self._census
 
-    def run(self, purpose: str, make: Callable[[], S]) -> S:
-        """A pass, shared with the census if that is still to be taken."""
+    def run(self, purpose: str, make: Callable[[], S], margins: int = 0) -> S:
+        """A pass, shared with the census if that is still to be taken.
+
+        `margins` counts the summary's entries that may widen, so that all threads' copies still fit.
+        """
+        fitting = self.spare_bytes / max(1, margins * self.margin_bytes)
+        copies = int(max(1, min(self.runner.threads, fitting)))
         if self._census is not None:
-            return self.runner.run(purpose, make)
-        self._census = take_census(self.runner, make)
+            return self.runner.run(purpose, make, most_copies=copies)
+        self._census = take_census(self.runner, make, copies)
         summary, self._census.companion = self._census.companion, None
         return summary
 

@@ -23,7 +23,7 @@ def rank_kenyon_schudy(job: Job) -> Ranking:
         "kenyon-schudy",
     )
     layout = Layout(items, [Block(np.arange(items), items)])
-    stored = Stored(job.run("loading", partial(Samples, layout)).table)
+    stored = Stored(job.run("loading", partial(Samples, layout), layout.entries).table)
     constants = choose_constants(job.preset, job.epsilon, items, items)
     recursion = Recursion(
         constants, job.random(), lambda nbytes: job.runner.hold(stored.margins.nbytes + nbytes)

@@ -75,8 +75,11 @@ def _beaters_by_margin(job: Job, blocks: list[Block]) -> _Beaters:
         return _beaters_in_tournament(job, blocks)
     layout = Layout(len(job.runner.source.labels or ()), blocks)
     working = (LAYOUT_BYTES_PER_ITEM + 12) * len(layout.places)
-    job.require_memory(working + int(layout.starts[-1]) * layout.width, "kwiksort")
-    table = job.run("comparing with pivots", partial(Samples, layout)).table
+    needed = working + layout.entries * job.margin_bytes
+    if needed > job.spare_bytes and not job.runner.passes:  # a tournament may still fit, as bits
+        return _beaters_in_tournament(job, blocks)
+    job.require_memory(needed, "kwiksort")
+    table = job.run("comparing with pivots", partial(Samples, layout), layout.entries).table
     job.runner.hold(working + table.nbytes)
     rows = layout.places[:, 0] + layout.places[:, 1]
     coins = np.random.default_rng([job.seed, job.runner.passes])

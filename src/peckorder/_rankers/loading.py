@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from peckorder._errors import InputError
+from peckorder._jit import kernel
 from peckorder._rankers import subsets
 from peckorder._rankers.insertion.components import group_by_component
 from peckorder._rankers.insertion.dense import DenseProblem, uncrossed_cuts
@@ -14,6 +15,7 @@ from peckorder._rankers.insertion.population import BYTES_PER_MEMBER_ITEM, Probl
 from peckorder._rankers.insertion.sparse import SparseProblem
 from peckorder._rankers.job import Job
 from peckorder._rankers.part import Part
+from peckorder._rankers.scheme.moves import exact_cost
 from peckorder._summaries.census import Census
 from peckorder._summaries.store import Arcs, MarginMatrix, margin_type
 
@@ -73,23 +75,29 @@ class Loaded:
             order[:], cuts = group_by_component(margins, order)
             margins = margins[order][:, order]
         edges, parts = np.concatenate([[0], cuts, [len(order)]]), []
+        dense = isinstance(margins, np.ndarray)
         for number in np.flatnonzero(np.diff(edges) > 1):
             start, end = edges[number : number + 2]
             stretch = order[start:end]
-            dense = isinstance(margins, np.ndarray)
-            block = margins[np.ix_(stretch, stretch)] if dense else margins[start:end, start:end]
             if len(stretch) <= _TINY:
-                self._settle(stretch, block if dense else block.toarray())
+                rows = () if dense else (margins.indptr, margins.indices, margins.data)
+                self._settle(
+                    stretch, margins[np.ix_(stretch, stretch)] if dense else _block(start, end, *rows)
+                )
             else:
-                start_order = np.arange(len(stretch), dtype=np.int32)
-                parts.append(Part(self._problem(block), stretch.copy(), start_order, stretch, integral))
+                problem = self._problem(
+                    margins[np.ix_(stretch, stretch)] if dense else margins[start:end, start:end]
+                )
+                parts.append(
+                    Part(problem, stretch.copy(), np.arange(len(stretch), dtype=np.int32), stretch, integral)
+                )
         return sorted(parts, key=lambda part: part.problem.items)
 
     def _settle(self, stretch: np.ndarray, margins: np.ndarray) -> None:
         wins = np.maximum(margins, 0).astype(np.float64)
         self._job.runner.hold(9 << len(stretch))
         best = subsets.solve_exactly(wins)
-        self.settled += float(np.tril(wins[np.ix_(best, best)]).sum())
+        self.settled += exact_cost(wins - wins.T, best)
         stretch[:] = stretch[best]
 
     def _problem(self, margins: Any) -> Problem:
@@ -108,3 +116,16 @@ def nbytes_of(margins: Any) -> int:
     if isinstance(margins, np.ndarray):
         return margins.nbytes
     return margins.data.nbytes + margins.indices.nbytes + margins.indptr.nbytes
+
+
+@kernel
+def _block(
+    start: int, end: int, starts: np.ndarray, opponents: np.ndarray, margins: np.ndarray
+) -> np.ndarray:
+    """A square on a sparse matrix's diagonal. There can be very many, for which SciPy's slicing is slow."""
+    block = np.zeros((end - start, end - start))
+    for u in range(start, end):
+        for k in range(starts[u], starts[u + 1]):
+            if start <= opponents[k] < end:
+                block[u - start, opponents[k] - start] = margins[k]
+    return block

@@ -47,7 +47,7 @@ class _Oracle:
             self.items, _ = job.items_and_passes("method 'sample-and-rank'")
             job.require_memory(job.margin_bytes * self.items**2, "sample-and-rank")
             layout = Layout(self.items, [Block(np.arange(self.items), self.items)])
-            table = job.run("loading", partial(Samples, layout)).table
+            table = job.run("loading", partial(Samples, layout), layout.entries).table
             job.runner.resident_bytes += table.nbytes
             self._query = lambda u, v: table[u, v].astype(np.float64)
         self.queries = 0

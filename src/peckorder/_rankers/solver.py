@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from peckorder._bounds.packing import pack_cycles, pack_triangles
+from peckorder._rankers import subsets
 from peckorder._rankers.alternatives import free_move_exists
 from peckorder._rankers.clock import Clock
 from peckorder._rankers.insertion.population import Effort, Workshop, evolve
@@ -31,8 +32,11 @@ class Solver:
         self.parts = loaded.split(shop)
         self._programmes: dict[Part, Any] = {}
         for part in self.parts:
-            self._polish(part, part.order.copy())
+            if self.clock.left or part is self.parts[-1]:
+                self._polish(part, part.order.copy())
             self._pack(part)
+            if part.problem.items <= subsets.MOST_ITEMS and self.clock.left:
+                self.try_prefixes(part, math.inf)
 
     def open_parts(self, time_share: float | None) -> Iterator[tuple[Part, Effort]]:
         """The unproved parts, which divide that share of the time left or, if None, the default work."""
@@ -67,6 +71,8 @@ class Solver:
             self.try_prefixes(part, min(effort.work, effort.seconds * 1e9, _WORK))
         if not part.proved and self.clock.left and (programme := self._programme(part)):
             programme.solve(effort, branch and not small)
+            if part.proved:
+                self._job.runner.resident_bytes -= self._programmes.pop(part).nbytes
 
     def try_prefixes(self, part: Part, work: float) -> None:
         nbytes = 16 * prefixes.table_size(part.problem.items)

@@ -140,13 +140,17 @@ class Census:
             self.groups += extra
 
 
-def take_census(runner: Runner, also: Callable[[], Summary] | None = None) -> Census:
+def take_census(
+    runner: Runner, also: Callable[[], Summary] | None = None, most_copies: int | None = None
+) -> Census:
     """Make the first pass. `also` makes a summary to share it, which needs the labels known beforehand."""
     source = runner.source
     known = None if source.labels is None else len(source.labels)
     if also and known is None:
         raise ValueError("a summary cannot share the pass that discovers the labels")
-    census = runner.run("counting wins", lambda: Census(known or 0, also() if also else None))
+    census = runner.run(
+        "counting wins", lambda: Census(known or 0, also() if also else None), most_copies=most_copies
+    )
     census.finish(len(source.labels or ()), source.renumbering if known is None else None)
     with np.errstate(over="ignore"):
         if not np.isfinite(2 * census.wins.sum()):

@@ -29,6 +29,7 @@ class Layout:
     def __init__(self, items: int, blocks: Sequence[Block]) -> None:
         self.starts = np.cumsum([0, *(len(block.members) for block in blocks)])
         self.width = max((block.marked + len(block.offsets) for block in blocks), default=0)
+        self.entries = int(self.starts[-1]) * self.width
         # By item: its block's first row (-1 if it is in none), its slot, the block's size and marked slots.
         self.places = np.full((items, 4), -1, np.int32)
         # By a block's first row plus an offset: that offset's column, or -1.

@@ -14,18 +14,20 @@ _ROWS_AT_ONCE = 4
 _WINDOW = 24
 # The most that the margins' root mean square may be, as a multiple of their mean, for annealing to pay.
 _ONE_SCALE = 2.5
-# Roughly the nanoseconds that each step takes, as a count of work that no clock affects.
-_SCAN_WORK, _STEP_WORK, _NOISY_WORK = 0.12, 1.5, 6.0
+# Roughly the nanoseconds that each step takes, as a count of work; binary fractions, so that sums are exact.
+_SCAN_WORK, _STEP_WORK, _NOISY_WORK = 0.125, 1.5, 6.0
 
 
 class DenseProblem:
     """Ordering all of a matrix's items. The cost is the sum of the margins that an order contradicts."""
 
+    thread_bytes = 0
+
     def __init__(self, margins: np.ndarray) -> None:
         self.margins = margins
         self.items = len(margins)
-        self.total_margin, self.pairs, widest_row, spread = _sizes(margins)
-        self.typical_margin = self.total_margin / max(1, self.pairs)
+        total, self.pairs, widest_row, spread = _sizes(margins)
+        self.typical_margin = total / max(1, self.pairs)
         # One temperature suits only margins of one scale. Elsewhere many plain descents do better.
         self.child_sweeps = 4 if spread < _ONE_SCALE else 0
         self._sum_type = np.int32 if margins.dtype.kind == "i" and widest_row < 2**31 else np.float64

@@ -31,7 +31,7 @@ class Problem(Protocol):
     pairs: int
     sweep_work: float
     child_sweeps: int
-    total_margin: float
+    thread_bytes: int
     typical_margin: float
 
     def refine(
@@ -70,7 +70,8 @@ class Workshop:
         # A long run has time to cool, so it starts hot.
         lowest = _HEATS[int(sweeps > problem.child_sweeps)]
         heats = problem.typical_margin * np.exp(self.random.uniform(lowest, _HEATS[1], len(orders)))
-        shares = min(self.threads, len(orders))
+        shares = int(max(1, min(self.threads, len(orders), self.spare_bytes / max(1, problem.thread_bytes))))
+        self.hold(shares * problem.thread_bytes)
         edges = np.arange(shares + 1) * len(orders) // shares
 
         def refine_share(share: int) -> tuple[np.ndarray, float]:

@@ -26,15 +26,17 @@ class SparseProblem:
         self.items, self.pairs = margins.shape[0], margins.nnz // 2
         self._starts, self._opponents = margins.indptr.astype(np.int64), margins.indices.astype(np.int32)
         self.sweep_work = _ENTRY_WORK * margins.nnz + _ITEM_WORK * self.items
-        self.total_margin = float(np.abs(margins.data).sum()) / 2
-        self.typical_margin = self.total_margin / self.pairs
+        self.thread_bytes = 12 * margins.nnz + 32 * self.items
+        # Capped, or one huge margin would set the temperature and end every descent at once.
+        sizes = np.abs(margins.data)
+        self.typical_margin = float(np.minimum(sizes, 100 * np.median(sizes)).mean())
 
     def refine(
         self, orders: np.ndarray, heats: np.ndarray, sweeps: int, seeds: np.ndarray, stop: np.ndarray
     ) -> tuple[np.ndarray, float]:
         # Copies, because each row is kept sorted by its opponents' keys.
         rows = self._starts, self._opponents.copy(), self.margins.data.copy()
-        least_gain = _NEGLIGIBLE * self.total_margin
+        least_gain = _NEGLIGIBLE * self.typical_margin * self.pairs
         made = sum(
             _sweeps(*rows, order, heat, sweeps, least_gain, seed, stop)
             for order, heat, seed in zip(orders, heats, seeds, strict=True)

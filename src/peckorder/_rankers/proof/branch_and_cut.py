@@ -45,9 +45,12 @@ class BranchAndCut:
         else:
             self._model = Cycles(csr_array(margins))
         costs = self._model.costs
+        self.nbytes = BYTES_PER_VARIABLE * len(costs)
         sizes = np.abs(costs[costs != 0])
         self._trusted = sizes.max() <= _WIDEST_RANGE * sizes.min()
         self._scale = 2.0 ** math.floor(math.log2(max(sizes.min(), sizes.max() / _WIDEST_RANGE)))
+        # With whole weights, every order's cost is a multiple of this.
+        self._step = int(np.gcd.reduce(sizes.astype(np.int64))) if part.integral else 0
         self._all = np.arange(len(costs), dtype=np.int32)
         self._rows, self._least = csr_array((0, len(costs))), np.zeros(0)
         self._work = self._end = 0.0
@@ -99,7 +102,8 @@ class BranchAndCut:
         return None
 
     def _add_violated(self, values: np.ndarray) -> bool:
-        rows, least, work = self._model.violated(values, self._clock.stop)
+        allowed = min(self._work, 1e9 * (self._end - time.perf_counter()))
+        rows, least, work = self._model.violated(values, allowed, self._clock.stop)
         self._work -= work
         if len(least):
             starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
@@ -132,12 +136,13 @@ class BranchAndCut:
             self._highs.setSolution(len(self._all), self._all, self._model.values_of(ranks))
             self._highs.run()
             solution = self._highs.getSolution()
-            if not solution.value_valid:
+            status = self._highs.getModelStatus()
+            if not solution.value_valid or status not in (_OPTIMAL, highspy.HighsModelStatus.kInterrupt):
                 break
             values = np.round(solution.col_value)
             self._offer(self._items[self._model.order_from(values)])
             self._take_solver_bound(self._model.offset + self._scale * self._highs.getInfo().mip_dual_bound)
-            if self._highs.getModelStatus() != _OPTIMAL or not self._add_violated(values):
+            if status != _OPTIMAL or not self._add_violated(values):
                 break
         self._set_kind(highspy.HighsVarType.kContinuous)
 
@@ -145,7 +150,10 @@ class BranchAndCut:
         if self._trusted and math.isfinite(bound):
             part = self._part
             slack = _TOLERANCE * part.cost + 1e-6 * self._scale
-            part.raise_bound(part.cost if not part.integral and bound >= part.cost - slack else bound - slack)
+            if self._step:
+                part.raise_bound(self._step * math.ceil((bound - slack) / self._step))
+            else:
+                part.raise_bound(part.cost if bound >= part.cost - slack else bound - slack)
 
     def _set_kind(self, kind: Any) -> None:
         self._highs.changeColsIntegrality(

@@ -24,10 +24,12 @@ class Cycles:
         self.costs, self.offset = arcs.data.astype(np.float64), 0.0
         self._upsets = np.flatnonzero(self._losers < self._winners)
 
-    def violated(self, values: np.ndarray, stop: np.ndarray) -> tuple[csr_array, np.ndarray, float]:
-        """Rows that the values break, the least that each must sum to, and the work of finding them."""
+    def violated(
+        self, values: np.ndarray, work: float, stop: np.ndarray
+    ) -> tuple[csr_array, np.ndarray, float]:
+        """Rows that the values break, the least that each must sum to, and the work spent of `work`."""
         graph = self._starts, self._losers, self._winners
-        arcs, ends, steps = _find(*graph, np.maximum(values, 0), self._upsets, stop)
+        arcs, ends, steps = _find(*graph, np.maximum(values, 0), self._upsets, work / _STEP_WORK, stop)
         rows = csr_array((np.ones(len(arcs)), arcs, ends), (len(ends) - 1, len(values)))
         return rows, np.ones(len(ends) - 1), steps * _STEP_WORK
 
@@ -45,6 +47,7 @@ def _find(
     winners: np.ndarray,
     lengths: np.ndarray,
     upsets: np.ndarray,
+    most_steps: float,
     stop: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, int]:
     """The shortest cycle through each upset, by Dijkstra's method, if it is shorter than 1."""
@@ -52,6 +55,8 @@ def _find(
     distance, via, seen = np.empty(items), np.empty(items, np.int64), np.full(items, -1, np.int64)
     arcs, ends = [0][:0], [0]
     for upset in upsets:
+        if steps > most_steps:
+            break
         first, last = losers[upset], winners[upset]
         distance[first], seen[first] = lengths[upset], upset
         heap = [(lengths[upset], first)]

@@ -18,8 +18,10 @@ class Triangles:
         self.costs = margins[self._pairs].astype(np.float64)
         self.offset = -float(np.minimum(self.costs, 0).sum())
 
-    def violated(self, values: np.ndarray, stop: np.ndarray) -> tuple[csr_array, np.ndarray, float]:
-        """Rows that the values break, the least that each must sum to, and the work of finding them."""
+    def violated(
+        self, values: np.ndarray, work: float, stop: np.ndarray
+    ) -> tuple[csr_array, np.ndarray, float]:
+        """Rows that the values break, the least that each must sum to, and the work spent, which is fixed."""
         found = _find(self._square(values), stop)
         i, j, k, sign = found.T
         columns = np.stack([self._number(i, j), self._number(j, k), self._number(i, k)], axis=1)

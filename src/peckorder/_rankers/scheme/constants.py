@@ -41,5 +41,5 @@ def choose_constants(preset: str, epsilon: float, items: int, spread: float) -> 
     # Capped where any block would be stored whole, which also keeps the powers finite.
     ratio = min(log_n / epsilon, 1e6)
     leaf = max(2, int(log_n / math.log2(max(2, log_n))))
-    sets, samples = math.ceil(ratio**6), math.ceil(min(items, spread * ratio**11))
+    sets, samples = math.ceil(ratio**6), max(LEAST_SAMPLES, math.ceil(min(items, spread * ratio**11)))
     return Constants(preset, epsilon, log_n, samples, sets, sets, ratio**-2 / 8, 0.0, leaf, epsilon**3)

@@ -61,10 +61,12 @@ class Passes:
         plans = [plan_samples(part, self._constants, depths, self._recursion.random) for part in stretches]
         layout = Layout(len(self.order), [plan.block for plan in plans])
         if sketch:
-            both = self._job.run("sampling and sketching", lambda: Together(Samples(layout), sketch()))
+            both = self._job.run(
+                "sampling and sketching", lambda: Together(Samples(layout), sketch()), layout.entries
+            )
             samples, shared = both.first, both.second
         else:
-            samples, shared = self._job.run("sampling", partial(Samples, layout)), None
+            samples, shared = self._job.run("sampling", partial(Samples, layout), layout.entries), None
         if not self._widest:  # the root's samples did not need the order, so they shared the first pass
             self.order[:] = self._job.survey().order_by_wins()
         self._widest = max(self._widest, layout.width)
