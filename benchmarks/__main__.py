@@ -17,7 +17,7 @@ GROUPS = {
     "paper": ("ptas", "ptas_speed", "tradeoffs", "ratios"),
     "solvers": ("lolib", "xlolib", "digraphs", "kemeny", "exact", "bounds", "sparse"),
     "reading": ("first_pass", "flat_memory"),
-    "scale": ("kernels", "billions", "cluster"),
+    "scale": ("kernels", "billions", "cluster", "report"),
     "structure": ("paths", "components"),
 }
 MODULES = {section: group for group, sections in GROUPS.items() for section in sections}

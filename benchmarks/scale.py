@@ -1,4 +1,4 @@
-"""Scale: the speed of a pass, five billion comparisons on one machine, and a Dask cluster."""
+"""Scale: the speed of a pass, five billion comparisons on one machine, a Dask cluster, and the report."""
 
 import functools
 import tempfile
@@ -135,3 +135,18 @@ def cluster(settings):
         speed = results[0].seconds / result.seconds
         table.row(workers, f"{result.seconds:.1f}", f"{speed:.2f}", met=speed >= 1.5 if workers > 1 else None)
     confirm(results[0].order == results[1].order, True)
+
+
+def report(settings):
+    items = settings.size(100_000, 2_000)
+    table = Table(
+        f"The report on {items:,} items and {10 * items:,} random rows",
+        "a page under 3 MB, made in under 10 s",
+        *("Seconds", "MB"),
+    )
+    for size in (500, items):  # the first compiles
+        source = _Shuffled(size, 10 * size)
+        result, started = peckorder.rank(source, "wins"), time.perf_counter()
+        page = peckorder.report(source, result).encode()
+        seconds = time.perf_counter() - started
+    table.row(f"{seconds:.1f}", f"{len(page) / 1e6:.1f}", met=len(page) < 3e6 and seconds < 10)
