@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from tournaments import cost_of
 
 import peckorder
 from peckorder._rankers.profiled.far import move_far, swap_runs
@@ -14,10 +15,6 @@ from peckorder._stream.source import Batch
 from peckorder._summaries.profile import Profile, Shape
 
 POOL = ThreadPoolExecutor(1)
-
-
-def cost_of(wins, order):
-    return np.tril(wins[np.ix_(order, order)], -1).sum()
 
 
 def model_of(wins, width, buckets):

@@ -13,7 +13,7 @@ from peckorder._api.session import open_runner
 from peckorder._bounds.sampled import CONFIDENCE
 from peckorder._bounds.wins import bound_from_wins
 from peckorder._errors import InputError, whole_number
-from peckorder._rankers.job import Job
+from peckorder._rankers.job import ROUNDING, Job
 from peckorder._rankers.methods import METHODS, SCHEMES, choose_method, run_method
 from peckorder._stream.checkpoint import Checkpoint
 from peckorder._stream.runner import Progress
@@ -82,8 +82,7 @@ def rank(
     unread = ranking.queried if not score else None
     runner, census = job.runner, unread or job.survey()
     bound = max(ranking.lower_bound, bound_from_wins(census))
-    # Sums of fractional weights differ in their last digits with the order of addition.
-    optimal = cost is not None and cost <= bound * (1 if census.integral else 1 + 1e-12)
+    optimal = cost is not None and cost <= bound * (1 if census.integral else 1 + ROUNDING)
     likely = ranking.likely_lower_bound
     if likely is not None and cost is not None:
         likely = as_number(min(cost, max(bound, math.ceil(likely) if census.integral else likely)), census)

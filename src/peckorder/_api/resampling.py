@@ -8,7 +8,7 @@ import numpy as np
 from peckorder._errors import InputError
 from peckorder._jit import kernel, mix
 from peckorder._stream.runner import Runner
-from peckorder._stream.source import BATCH_ROWS, Batch, Description, Part, Source
+from peckorder._stream.source import BATCH_ROWS, Batch, Description, Part, Source, made
 from peckorder._summaries.census import Census
 from peckorder._summaries.distinct import DistinctRows
 
@@ -41,12 +41,12 @@ class Resample(Source):
         self._start = partial(draw, seed)
 
     def parts(self) -> Iterator[Part]:
-        return _changed(self._start(), lambda rows: Batch(self.ids[rows[0]], self.ids[rows[1]], rows[2]))
+        return _changed(self._start(), lambda rows: rows.renumbered(self.ids))
 
 
 def _changed(parts: Iterator[Batch | Part], change: Callable[[Batch], Batch]) -> Iterator[Part]:
     def load(part: Batch | Part) -> Batch:
-        return change(part if isinstance(part, Batch) else part())
+        return change(made(part))
 
     return (partial(load, part) for part in parts)
 

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,10 @@ from peckorder._errors import InputError
 from peckorder._stream.folding import S
 from peckorder._stream.runner import Runner
 from peckorder._summaries.census import Census, take_census
+from peckorder._summaries.samples import Block, Layout, Samples
+
+# Sums of fractional weights differ in their last digits with the order of addition.
+ROUNDING = 1e-12
 
 
 @dataclass
@@ -59,6 +64,11 @@ class Job:
         self._census = take_census(self.runner, make, copies)
         summary, self._census.companion = self._census.companion, None
         return summary
+
+    def load_margins(self, items: int) -> np.ndarray:
+        """Every pair's margin, in a pass that need not wait for the census."""
+        layout = Layout(items, [Block(np.arange(items), items)])
+        return self.run("loading", partial(Samples, layout), layout.entries).table
 
     def passes_left(self, default: int) -> int:
         """Passes still allowed, out of the cap or else out of `default` in all."""

@@ -1,7 +1,5 @@
 """Kenyon and Schudy's scheme, which holds every arc: local search once, then cuts and additive steps."""
 
-from functools import partial
-
 import numpy as np
 
 from peckorder._rankers.job import Job, Ranking
@@ -10,7 +8,6 @@ from peckorder._rankers.scheme.constants import choose_constants
 from peckorder._rankers.scheme.evidence import Stored
 from peckorder._rankers.scheme.moves import improve_exactly
 from peckorder._rankers.scheme.recurse import Recursion, random_cut, solve_leaf
-from peckorder._summaries.samples import Block, Layout, Samples
 
 # The guarantee is in expectation, so the best of several runs is kept.
 _REPEATS = 3
@@ -22,8 +19,7 @@ def rank_kenyon_schudy(job: Job) -> Ranking:
         items * (job.margin_bytes * items + additive.bytes_per_item(min(items, additive.MOST_MARKED))),
         "kenyon-schudy",
     )
-    layout = Layout(items, [Block(np.arange(items), items)])
-    stored = Stored(job.run("loading", partial(Samples, layout), layout.entries).table)
+    stored = Stored(job.load_margins(items))
     constants = choose_constants(job.preset, job.epsilon, items, items)
     recursion = Recursion(
         constants, job.random(), lambda nbytes: job.runner.hold(stored.margins.nbytes + nbytes)

@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from peckorder._rankers.insertion.population import Problem
-
-# Sums of fractional weights differ in their last digits with the order of addition.
-ROUNDING = 1e-12
+from peckorder._rankers.job import ROUNDING
 
 
 class Part:

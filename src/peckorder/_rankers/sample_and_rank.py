@@ -5,7 +5,6 @@ is of use too, the recursion then goes on inside them.
 """
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from peckorder._rankers.scheme.recurse import is_dense, random_cut, solve_leaf
 from peckorder._rankers.scheme.windows import improve_by_queries, window_radii
 from peckorder._stream.source import Batch
 from peckorder._summaries.census import Census
-from peckorder._summaries.samples import Block, Layout, Samples
 
 # A partner, its margin, a place in the list of those redrawn, and the arrays of the first query.
 _BYTES_PER_SAMPLE = 60
@@ -46,8 +44,7 @@ class _Oracle:
         else:
             self.items, _ = job.items_and_passes("method 'sample-and-rank'")
             job.require_memory(job.margin_bytes * self.items**2, "sample-and-rank")
-            layout = Layout(self.items, [Block(np.arange(self.items), self.items)])
-            table = job.run("loading", partial(Samples, layout), layout.entries).table
+            table = job.load_margins(self.items)
             job.runner.resident_bytes += table.nbytes
             self._query = lambda u, v: table[u, v].astype(np.float64)
         self.queries = 0

@@ -14,9 +14,9 @@ from peckorder._rankers import subsets
 from peckorder._rankers.alternatives import free_move_exists
 from peckorder._rankers.clock import Clock
 from peckorder._rankers.insertion.population import Effort, Workshop, evolve
-from peckorder._rankers.job import Job, Ranking
+from peckorder._rankers.job import ROUNDING, Job, Ranking
 from peckorder._rankers.loading import Loaded, nbytes_of
-from peckorder._rankers.part import ROUNDING, Part
+from peckorder._rankers.part import Part
 from peckorder._rankers.proof import prefixes
 
 # Default effort, in roughly nanoseconds of one core: in all, and at most for each pair of a part's items.

@@ -19,7 +19,7 @@ from peckorder._readers.tables.layouts import Layout
 from peckorder._readers.tables.rows import RowReader, Rows
 from peckorder._readers.tabular import TabularSource
 from peckorder._readers.trec import Runs
-from peckorder._stream.source import Batch, Source
+from peckorder._stream.source import Batch, Source, made
 
 
 def read(
@@ -123,7 +123,7 @@ class _Files(TabularSource):
         ids = reader.items.numbers(map(str, source.labels or ()))
         comparisons = 0
         for part in source.parts():
-            batch = part if isinstance(part, Batch) else part()
+            batch = made(part)
             comparisons += _count(batch)
             yield Rows(ids[batch.winners], ids[batch.losers], batch.weights, None, None)
         told, joint = source.description, reader.description

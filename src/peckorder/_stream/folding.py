@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Protocol, Self, TypeVar
 import numpy as np
 
 from peckorder._jit import kernel, mix
-from peckorder._stream.source import Batch, Part, Source
-from peckorder._stream.tiles import Tile, TiledSource, TilePart
+from peckorder._stream.source import Batch, Source, made
+from peckorder._stream.tiles import Tile, TiledSource
 
 
 class Summary(Protocol):
@@ -25,7 +25,7 @@ class Summary(Protocol):
 
 
 S = TypeVar("S", bound=Summary)
-AnyPart = Batch | Part | TilePart
+AnyPart = Batch | Callable[[], Batch | Tile]
 
 
 class Read(NamedTuple):
@@ -56,7 +56,7 @@ def fold(
 ) -> Read:
     read = Read()
     for part in parts:
-        piece = part if isinstance(part, Batch) else part()
+        piece = made(part)
         feed(summary, piece)
         more = read_of(piece, hashed)
         read = read.plus(more)

@@ -11,7 +11,7 @@ import numpy as np
 
 from peckorder._errors import InputError
 from peckorder._stream.folding import AnyPart, Read, S, fold, parts_of, read_of
-from peckorder._stream.source import Batch, Source
+from peckorder._stream.source import Batch, Source, made
 
 if TYPE_CHECKING:
     from peckorder._stream.checkpoint import Checkpoint
@@ -86,7 +86,7 @@ class Runner:
         self.passes += 1
         read = Read()
         for part in parts_of(self.source):
-            piece = part if isinstance(part, Batch) else part()
+            piece = made(part)
             read = read.plus(read_of(piece, self.source.volatile))
             yield piece if isinstance(piece, Batch) else piece.batch()
         self._check_unchanged(read)
@@ -96,8 +96,7 @@ class Runner:
         source = self.source
         if provisional:  # the fingerprint must go by the final ids, which takes a read of the spool
             self.extra_reads += 1
-            pieces = (part if isinstance(part, Batch) else part() for part in parts_of(source))
-            read = reduce(Read.plus, (read_of(piece, True) for piece in pieces), Read())
+            read = reduce(Read.plus, (read_of(made(part), True) for part in parts_of(source)), Read())
         checkpoint.tie_to(read, source.labels or ())
         return f" {zlib.crc32(np.asarray(source.renumbering).data)}" if provisional else ""
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -35,6 +35,12 @@ class Batch(NamedTuple):
 
 # Work that yields a batch. The runner calls it on a worker thread, so making batches uses all cores too.
 Part = Callable[[], Batch]
+Piece = TypeVar("Piece")
+
+
+def made(part: Batch | Callable[[], Piece]) -> Batch | Piece:
+    """A part's rows, whether they came ready or are yet to be made."""
+    return part if isinstance(part, Batch) else part()
 
 
 @dataclass
