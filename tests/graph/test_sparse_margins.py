@@ -9,16 +9,21 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 import peckorder
-from peckorder._graph import components, dispatch, margins, sorting
+from peckorder._core import compiling
+from peckorder._core.scratch import ScratchFile
+from peckorder._graph import components, margins, sorting
 from peckorder._graph.margins import DenseMargins
-from peckorder._graph.scratch import ScratchFile
 from peckorder._graph.sorting import SortedRuns
 from peckorder._passes.source import Batch
 
 
+def opponents_rise(margins):
+    return all(np.all(np.diff(row) > 0) for row in np.split(margins.opponents, margins.starts[1:-1]))
+
+
 @pytest.fixture(autouse=True, params=["interpreted", "compiled"])
 def both_ways(request, monkeypatch):
-    monkeypatch.setattr(dispatch, "_MOST_INTERPRETED_STEPS", -1 if request.param == "compiled" else np.inf)
+    monkeypatch.setattr(compiling, "_MOST_INTERPRETED_STEPS", -1 if request.param == "compiled" else np.inf)
     monkeypatch.setattr(margins, "_BLOCK_ENTRIES", 50)
     monkeypatch.setattr(margins, "_COPIED_ENTRIES", 50)
     monkeypatch.setattr(sorting, "_INDEX_STRIDE", 4)
@@ -46,7 +51,7 @@ def test_merged_runs_are_the_margins(on_disk, unit):
     wins = np.zeros((42, 42))
     np.add.at(wins, (winners, losers), weights * (winners != losers))
     found, unavoidable = runs.merged(42, np.float64, 2, on_disk)
-    assert found.on_disk == on_disk and found.rows().has_canonical_format and found.values.all()
+    assert found.on_disk == on_disk and opponents_rise(found) and found.values.all()
     assert np.allclose(found.matrix(), wins - wins.T) and np.array_equal(found.matrix(), -found.matrix().T)
     assert unavoidable == pytest.approx(np.minimum(wins, wins.T).sum() / 2)
     for part in runs.rows():
@@ -62,7 +67,7 @@ def test_sparse_margins_agree_with_the_matrix(seed):
     assert sparse.cost(order, 2) == margins.exact_cost(matrix, order)
     among = sparse.among(order[:17])
     assert np.array_equal(among.matrix(), matrix[np.ix_(order[:17], order[:17])])
-    assert among.rows().has_sorted_indices
+    assert opponents_rise(among)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -83,7 +88,7 @@ def test_strong_components_are_scipys_and_winners_come_first(seed):
 
 
 def test_a_long_search_for_components_can_be_stopped(monkeypatch):
-    monkeypatch.setattr(dispatch, "_MOST_INTERPRETED_STEPS", np.inf)
+    monkeypatch.setattr(compiling, "_MOST_INTERPRETED_STEPS", np.inf)
     monkeypatch.setattr(components, "_LEAST_STEPS", 5)
     chain = DenseMargins(np.eye(20, k=1)).sparse()
     assert len(components.strong_components(chain, np.zeros(1, bool))[1]) == 21

@@ -27,7 +27,7 @@ class DistinctRows:
         return _ROW_BYTES * sum(len(pairs) for pairs, _, _ in self._chunks)
 
     def update(self, batch: Batch) -> None:
-        weights = np.ones(len(batch.winners)) if batch.weights is None else batch.weights
+        weights = batch.full_weights
         kept = (batch.winners != batch.losers) & (weights > 0)
         pairs, weights = (batch.winners.astype(np.int64) << 32 | batch.losers)[kept], weights[kept]
         whole = weights == np.floor(weights)

@@ -7,8 +7,9 @@ from operator import attrgetter
 import numpy as np
 
 from peckorder._analysis.distinct import DistinctRows
-from peckorder._core.compiling import kernel, mix
+from peckorder._core.compiling import kernel
 from peckorder._core.errors import InputError
+from peckorder._core.randomness import mix
 from peckorder._passes.census import Census
 from peckorder._passes.runner import Runner
 from peckorder._passes.source import BATCH_ROWS, Batch, Description, Part, Source, made

@@ -141,7 +141,7 @@ def components(
     notes: list[str] = []
     if method == "wins":
         require_tournament(run, "finding components from wins")
-        order, cuts = cuts_from_net_wins((run.census().wins - run.census().losses).astype(np.int64))
+        order, cuts = cuts_from_net_wins(run.census().net_wins.astype(np.int64))
         run.budget.note_peak(40 * len(order))
     elif method == "path":
         order = merge_paths(run)
@@ -169,7 +169,7 @@ def _stored_components(run: Run, majority: bool) -> tuple[np.ndarray, np.ndarray
     arcs = load_arcs(run.runner, majority)
     if majority:
         tied = (arcs.items * (arcs.items - 1) - arcs.entries) // 2
-        note = f"majority graph: {tied:,} pairs are level or never met, and count as linked both ways"
+        note = f"majority graph: {tied:,} pairs are tied or never met, and count as linked both ways"
         return *cuts_from_net_wins(net_wins(arcs)), None, [note]
     order, edges = strong_components(arcs)
     cyclic = np.flatnonzero(np.diff(edges) > 1)

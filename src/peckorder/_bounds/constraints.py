@@ -87,7 +87,7 @@ class Packing(NamedTuple):
     work: float
 
 
-class Relaxation(Protocol):
+class LinearRelaxation(Protocol):
     """An LP for items that are numbered in a good order. Work is roughly nanoseconds of one core."""
 
     costs: np.ndarray

@@ -26,7 +26,7 @@ _SWEEP_WORK, _TRACE_WORK = 6.0, 3.0
 
 
 class Cycles:
-    """A `Relaxation` of the `margins`. Arcs are numbered by loser."""
+    """A `LinearRelaxation` of the `margins`. Arcs are numbered by loser."""
 
     step = 1.0
 
@@ -35,9 +35,8 @@ class Cycles:
         self._winners, self._losers, self.costs = map(
             np.concatenate, zip(*map(_arcs_of, margins.row_blocks()), strict=True)
         )
-        self._starts = np.searchsorted(self._losers, np.arange(self._items + 1, dtype=np.uint32)).astype(
-            np.uint32
-        )
+        starts = np.searchsorted(self._losers, np.arange(self._items + 1, dtype=np.uint32))
+        self._starts = starts.astype(np.uint32)
         # Every cycle has an upset, and so passes through one of these.
         self._roots = np.unique(self._losers[self._losers < self._winners])
         self._random = np.random.default_rng(0)
@@ -89,10 +88,8 @@ class Cycles:
         while _relax(*graph, distances, nearest) and sweeps < most_sweeps and not stop[0]:
             sweeps += 1
         most_cycles = int((self._starts[roots + 1] - self._starts[roots]).sum())
-        starts, arcs = (
-            np.zeros(most_cycles + 1, np.int32),
-            np.empty(16 * most_cycles + self._items, np.uint32),
-        )
+        starts = np.zeros(most_cycles + 1, np.int32)
+        arcs = np.empty(16 * most_cycles + self._items, np.uint32)
         count, steps = _trace(*graph, distances, roots, limit, seed, starts, arcs)
         cycles = Constraints.of_cycles(starts[: count + 1], arcs)
         return cycles, _SWEEP_WORK * sweeps * (len(lengths) + 3 * self._items) + _TRACE_WORK * steps

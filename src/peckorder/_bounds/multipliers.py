@@ -7,7 +7,7 @@ to the result. Nothing here has to be accurate: `safe_bound` judges the multipli
 
 import numpy as np
 
-from peckorder._bounds.constraints import Constraints, Map, Relaxation, first_occurrences, safe_bound
+from peckorder._bounds.constraints import Constraints, LinearRelaxation, Map, first_occurrences, safe_bound
 from peckorder._core.compiling import kernel
 
 # The most memory in use during a round, for a variable and for an entry of a constraint.
@@ -35,7 +35,9 @@ class Multipliers:
     only as far as `nbytes` allows.
     """
 
-    def __init__(self, relaxation: Relaxation, packing_work: float, nbytes: float, stop: np.ndarray) -> None:
+    def __init__(
+        self, relaxation: LinearRelaxation, packing_work: float, nbytes: float, stop: np.ndarray
+    ) -> None:
         self.relaxation, self._stop = relaxation, stop
         self.bound, self.constraints, self.multipliers, self.work = relaxation.packing(packing_work, stop)
         self.values, self.rounds = relaxation.values_of(), 0

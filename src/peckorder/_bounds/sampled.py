@@ -18,9 +18,10 @@ from peckorder._bounds.sizing import Size
 from peckorder._bounds.subset_wins import SUBSETS, SubsetWins, TwinSubsetWins, membership
 from peckorder._bounds.triangles import Triangles, pack_triangles
 from peckorder._core.budget import Budget
+from peckorder._core.clock import NEVER
 from peckorder._core.guarantees import CONFIDENCE
 from peckorder._core.orders import ranks_of
-from peckorder._graph.dispatch import map_in_order
+from peckorder._core.threads import map_in_order
 from peckorder._graph.store import margin_type
 from peckorder._passes.census import Census
 
@@ -33,7 +34,6 @@ _STAKES, _FIRST_WEALTH = np.array([[0.98], [0.7], [0.35]]), np.array([0.6, 0.2, 
 _ROUNDS, _NEARLY_PROVED = 4, 0.95
 # With fewer rows than this, the multipliers would take far longer than the passes did.
 _LEAST_ROWS = 1_000_000
-_NEVER = np.zeros(1, np.bool_)
 
 
 class _Family(NamedTuple):
@@ -98,10 +98,10 @@ class SampledBound:
         wins = found.wins_of(family, subset)[ranked][:, ranked]
         wins /= chances[np.abs(places[ranked, None] - places[ranked])]
         unavoidable, margins = np.minimum(wins, wins.T).sum() / 2, wins - wins.T
-        bound = pack_triangles(margins.copy(), math.inf, _NEVER)
+        bound = pack_triangles(margins.copy(), math.inf, NEVER)
         size = Size(self.size, int(np.count_nonzero(margins)) // 2)
         if rounds and size.dense and bound < _NEARLY_PROVED * np.tril(margins).clip(0).sum():
-            multipliers = Multipliers(Triangles(margins), math.inf, size.multiplier_bytes, _NEVER)
+            multipliers = Multipliers(Triangles(margins), math.inf, size.multiplier_bytes, NEVER)
             bound = multipliers.raised(math.inf, rounds)
             budget.note_peak(found.nbytes + threads * multipliers.peak_bytes)
         return float(unavoidable + bound)
@@ -121,9 +121,8 @@ def _local_family(order: np.ndarray, size: int, random: np.random.Generator) -> 
     items = len(order)
     density = np.cumsum(1 / (size + np.abs(np.arange(items) - items // 2)))
     edges = np.append(np.searchsorted(density, density[-1] * np.arange(size) / size), items)
-    places = random.integers(edges[:-1], edges[1:], (SUBSETS, size)) + random.integers(
-        items, size=(SUBSETS, 1)
-    )
+    places = random.integers(edges[:-1], edges[1:], (SUBSETS, size))
+    places += random.integers(items, size=(SUBSETS, 1))
     # A pair's chance is the mean, over all turns of the ring, of the product of its two places' chances.
     # Pairs within one cell are counted though they are never drawn, which only makes the weights smaller.
     widths = np.diff(edges)

@@ -61,10 +61,8 @@ class Simplex:
         return self.bytes_with(self.constraints, len(self._variables))
 
     def bytes_with(self, constraints: Constraints, columns: int) -> int:
-        held = _BYTES_PER_LINE * (columns + len(constraints.least)) + _BYTES_PER_ENTRY * len(
-            constraints.columns
-        )
-        return held + _BYTES_PER_VARIABLE * len(self._costs)
+        lines, entries = columns + len(constraints.least), len(constraints.columns)
+        return _BYTES_PER_LINE * lines + _BYTES_PER_ENTRY * entries + _BYTES_PER_VARIABLE * len(self._costs)
 
     def add(self, constraints: Constraints) -> None:
         """Add those of the constraints that the fixed values do not already satisfy."""

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from peckorder._bounds.constraints import Relaxation
+from peckorder._bounds.constraints import LinearRelaxation
 from peckorder._bounds.cycles import Cycles
 from peckorder._bounds.multipliers import BYTES_PER_ENTRY, BYTES_PER_VARIABLE
 from peckorder._bounds.triangles import Triangles
@@ -54,5 +54,5 @@ class Size(NamedTuple):
             return _BYTES_PER_MATRIX_ENTRY * self.items**2 + COPY_BYTES_PER_PAIR * self.pairs
         return _PACKING_BYTES_PER_ARC * self.pairs + _BYTES_PER_SPARSE_ITEM // 4 * self.items
 
-    def relaxation(self, ranked: Margins) -> Relaxation:
+    def relaxation(self, ranked: Margins) -> LinearRelaxation:
         return Triangles(ranked.matrix()) if self.dense else Cycles(ranked)

@@ -24,7 +24,7 @@ _TRIPLE_WORK, _PAIR_WORK, _FOUND_WORK, _CHUNK_WORK = 0.06, 30.0, 150.0, 12.0
 
 
 class Triangles:
-    """A `Relaxation` of the antisymmetric `margins[items, items]`."""
+    """A `LinearRelaxation` of the antisymmetric `margins[items, items]`."""
 
     step = 2.0
 
@@ -162,11 +162,7 @@ def _find(
                     if (total - _ONE if over > under else -total) >= _NEARLY_WORST * worst:
                         break
                     middle = middle + 1 if middle + 1 < k else i + 1
-                found[count, 0], found[count, 1], found[count, 2], found[count, 3] = (
-                    i,
-                    middle,
-                    k,
-                    over > under,
-                )
+                found[count, 0], found[count, 1], found[count, 2] = i, middle, k
+                found[count, 3] = over > under
                 count += 1
     return count

@@ -11,6 +11,9 @@ import numpy as np
 
 from peckorder._core import stopping
 
+# The `stop` of work that no clock ends.
+NEVER = np.zeros(1, np.bool_)
+
 
 class Clock:
     """Kernels watch `stop[0]`; Python code asks for the seconds `left`.

@@ -2,11 +2,11 @@
 
 import contextlib
 import functools
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.core.registry import CPUDispatcher
 
 from peckorder._core.kernel_cache import KernelCache
@@ -14,7 +14,10 @@ from peckorder._core.kernel_cache import KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_UNCOMPILED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+UNCOMPILED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+# Python takes a few hundredths of a second over this many steps, where compiling takes some tenths.
+_MOST_INTERPRETED_STEPS = 30_000
+_steps_asked: Counter[object] = Counter()
 
 
 class _Callee(CPUDispatcher):
@@ -40,7 +43,7 @@ class _Kernel(CPUDispatcher):
 
 def kernel(function: Function) -> Function:
     """Compile a function of arrays and scalars. Division by zero gives NumPy's answers, not an exception."""
-    if _UNCOMPILED:
+    if UNCOMPILED:
         return function
     compiled = _Kernel(function, targetoptions=dict(_OPTIONS))
     with contextlib.suppress(RuntimeError, OSError):  # no folder can be written, or there is no source file
@@ -48,21 +51,17 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def _mix(value: Any) -> Any:
-    """The SplitMix64 hash of a non-negative integer."""
-    z = np.uint64(value) + np.uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return z ^ (z >> np.uint64(31))
-
-
-# Wrapping is intended, so uncompiled runs must not warn.
-mix = np.errstate(over="ignore")(_mix) if _UNCOMPILED else kernel(_mix)
+def compiled_if_worthwhile(function: Function, steps: int) -> Function:
+    """A kernel's plain Python, until this process has asked enough steps of it to repay compiling."""
+    _steps_asked[function] += steps
+    if _steps_asked[function] > _MOST_INTERPRETED_STEPS:
+        return function
+    return getattr(function, "py_func", function)
 
 
 def cache_is_writable() -> bool:
     try:
-        KernelCache(_mix)
+        KernelCache(kernel)
     except RuntimeError:
         return False
     return True

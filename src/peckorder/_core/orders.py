@@ -11,3 +11,19 @@ def ranks_of(order: np.ndarray) -> np.ndarray:
     ranks = np.empty(len(order), np.int32)
     ranks[order] = np.arange(len(order), dtype=np.int32)
     return ranks
+
+
+def order_by_score(scores: np.ndarray) -> np.ndarray:
+    """The items by falling score, and then by id."""
+    if scores.dtype != np.float32:
+        return np.argsort(-scores, stable=True).astype(np.int32)
+    # A float's bits sort as an integer's do, once a negative one's magnitude is inverted.
+    bits = (0 - scores).view(np.int32)
+    return order_by_key(bits ^ ((bits >> 31) & 0x7FFFFFFF))
+
+
+def order_by_key(keys: np.ndarray) -> np.ndarray:
+    """The items by rising int32 key, and then by id. Sorting both in one word beats `argsort`."""
+    packed = keys.astype(np.int64) << 32 | np.arange(len(keys))
+    packed.sort()
+    return packed.astype(np.int32)

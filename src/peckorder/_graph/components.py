@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from peckorder._core.compiling import kernel
-from peckorder._graph.dispatch import compiled_if_worthwhile
+from peckorder._core.clock import NEVER
+from peckorder._core.compiling import compiled_if_worthwhile, kernel
 from peckorder._graph.margins import SparseMargins
 
 # The search's arrays, and those that sort the items by what it found.
 BYTES_PER_ITEM = 40
 # A search of fewer steps than this ends too soon to be worth stopping.
 _LEAST_STEPS = 1 << 26
-_NEVER = np.zeros(1, np.bool_)
 
 
-def strong_components(margins: SparseMargins, stop: np.ndarray = _NEVER) -> tuple[np.ndarray, np.ndarray]:
+def strong_components(margins: SparseMargins, stop: np.ndarray = NEVER) -> tuple[np.ndarray, np.ndarray]:
     """The items by component, and the edges of the components among them, from 0 to the number of items.
 
     Components that nothing beats come first, then those that only these beat, and so on. Equals, and the

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from peckorder._core.compiling import kernel
+from peckorder._core.compiling import compiled_if_worthwhile, kernel
 from peckorder._graph import components
-from peckorder._graph.dispatch import compiled_if_worthwhile
 from peckorder._graph.margins import SparseMargins
 from peckorder._graph.sorting import WORKING_BYTES_PER_ROW, SortedRuns
 from peckorder._graph.store import Arcs

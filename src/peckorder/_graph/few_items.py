@@ -7,6 +7,11 @@ from peckorder._core.compiling import kernel
 MOST_ITEMS = 16
 
 
+def table_bytes(items: int) -> int:
+    """A cost and a last item for each subset."""
+    return 9 << items
+
+
 def solve_exactly(wins: np.ndarray) -> np.ndarray:
     """An order of least cost, in O(2^n n^2) time, for `wins[u, v]` the weight of u's wins over v."""
     order = np.empty(len(wins), np.int32)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from peckorder._core.compiling import kernel
-from peckorder._graph.dispatch import compiled_if_worthwhile
+from peckorder._core.compiling import compiled_if_worthwhile, kernel
+from peckorder._core.orders import ROUNDING
 
 
 @kernel
 def is_free(extra: float, size: float) -> bool:
     """Whether an extra cost, summed from terms of this total size, is nothing but rounding, or a saving."""
-    return extra <= min(1e-12 * size, 0.5)  # whole weights are exact, however large
+    return extra <= min(ROUNDING * size, 0.5)  # whole weights are exact, however large
 
 
 @kernel

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from peckorder._core.compiling import kernel
-from peckorder._graph.dispatch import compiled_if_worthwhile
+from peckorder._core.compiling import compiled_if_worthwhile, kernel
 
 
 class Groups:

@@ -7,20 +7,17 @@ the margins that it contradicts, plus each pair's smaller direction, which no or
 import itertools
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from peckorder._core.compiling import kernel
+from peckorder._core.compiling import compiled_if_worthwhile, kernel
 from peckorder._core.orders import ranks_of
-from peckorder._graph.dispatch import compiled_if_worthwhile, map_in_order
+from peckorder._core.scratch import ArrayBuilder, mapping_of, release_pages
+from peckorder._core.threads import map_in_order
 from peckorder._graph.free_moves import free_move_in_matrix, free_move_in_rows
 from peckorder._graph.grouping import Groups
-from peckorder._graph.scratch import ArrayBuilder, mapping_of, release_pages
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 # For kernels that read the arrays as they are, and for `row_blocks`, which copies.
 _BLOCK_ENTRIES, _COPIED_ENTRIES = 1 << 18, 1 << 15
@@ -51,9 +48,6 @@ class Margins(Protocol):
     def matrix(self) -> np.ndarray:
         """As an antisymmetric matrix, which is shared if that is how they are held."""
 
-    def rows(self) -> "csr_array":
-        """As an antisymmetric float64 CSR matrix, which shares what arrays it can. This imports SciPy."""
-
     def row_blocks(self) -> Iterator[RowBlock]:
         """Every item's row, a few at a time, and in the same types however they are held."""
 
@@ -74,9 +68,6 @@ class DenseMargins:
 
     def matrix(self) -> np.ndarray:
         return self._matrix
-
-    def rows(self) -> "csr_array":
-        return self.sparse().rows()
 
     def sparse(self, dtype: DTypeLike = np.float64) -> "SparseMargins":
         decided = self._matrix != 0
@@ -122,14 +113,6 @@ class SparseMargins:
         matrix = np.zeros((self.items, self.items), dtype)
         matrix[self._entry_items(), self.opponents] = self.values
         return matrix
-
-    def rows(self) -> "csr_array":
-        from scipy.sparse import csr_array
-
-        # SciPy would otherwise widen the opponents to match.
-        starts = self.starts.astype(np.int32) if self.entries < 2**31 else self.starts
-        values = self.values.astype(np.float64, copy=False)
-        return csr_array((values, self.opponents, starts), shape=(self.items, self.items))
 
     def row_blocks(self) -> Iterator[RowBlock]:
         for first, end in self.blocks(_COPIED_ENTRIES):

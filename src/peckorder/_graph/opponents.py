@@ -19,7 +19,7 @@ class Opponents:
         self.nbytes = 32 * items
 
     def update(self, batch: Batch) -> None:
-        weights = np.ones(len(batch.winners)) if batch.weights is None else batch.weights
+        weights = batch.full_weights
         played = batch.winners != batch.losers
         for own, other in ((batch.winners, batch.losers), (batch.losers, batch.winners)):
             # Only rows of weight 1 count towards a complete set of opponents; others spoil the hash.

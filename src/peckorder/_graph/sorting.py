@@ -13,17 +13,16 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import DTypeLike
 
-from peckorder._core.compiling import kernel
-from peckorder._graph.dispatch import compiled_if_worthwhile, map_in_order
+from peckorder._core.compiling import compiled_if_worthwhile, kernel
+from peckorder._core.scratch import ArrayBuilder, ScratchFile, StoredArray
+from peckorder._core.threads import map_in_order
 from peckorder._graph.margins import SparseMargins
-from peckorder._graph.scratch import ArrayBuilder, ScratchFile, StoredArray
-from peckorder._passes.source import BATCH_ROWS, Batch, Part
+from peckorder._passes.source import BATCH_ROWS, UNWEIGHTED, Batch, Part
 
 # A thread that sorts or merges holds about this much for each row of a run.
 WORKING_BYTES_PER_ROW = 64
 # One code in this many stays in memory, to find a range of codes in its run.
 _INDEX_STRIDE = 512
-_UNWEIGHTED = np.empty(0)
 _END = np.iinfo(np.int64).max
 
 
@@ -170,7 +169,7 @@ class SortedRuns:
         degrees = np.zeros(int(codes[-1] >> 32) + 1 - first, np.int64)
         opponents, margins = np.empty(len(codes), np.int32), np.empty(len(codes))
         count, smaller = compiled_if_worthwhile(_net_margins, len(codes))(
-            codes, _UNWEIGHTED if weights is None else weights, degrees, opponents, margins
+            codes, UNWEIGHTED if weights is None else weights, degrees, opponents, margins
         )
         return _Piece(first, degrees, opponents[:count], margins[:count], float(smaller))
 

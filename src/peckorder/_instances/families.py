@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from peckorder._core.compiling import kernel, mix
+from peckorder._core.compiling import kernel
 from peckorder._core.errors import InputError, whole_number
+from peckorder._core.randomness import mix
 from peckorder._core.spelling import option
 from peckorder._instances.league import GAMES_PER_ITEM, League
 from peckorder._passes.source import MAX_ITEMS, Description
@@ -131,9 +132,8 @@ def _odds(family: str, items: int, noise: float, random: np.random.Generator) ->
         upper, lower = np.triu_indices(_GROUPS, 1)
         chosen = random.choice(len(upper), len(upper) // 5, replace=False)
         odds.by_groups[:] = noise
-        odds.by_groups[upper[chosen], lower[chosen]] = odds.by_groups[lower[chosen], upper[chosen]] = (
-            1 - noise
-        )
+        upper, lower = upper[chosen], lower[chosen]
+        odds.by_groups[upper, lower] = odds.by_groups[lower, upper] = 1 - noise
     else:
         odds.by_distance[:] = 0.5 if family == "uniform" else noise
     return odds

@@ -124,8 +124,12 @@ def read(
         "format": container,
         "where": ["=".join(condition) for condition in conditions],
         "strip": strip,
+        "unranked": unranked,
+        "encoding": encoding,
+        "sheet": sheet,
+        "reverse": reverse,
+        "skip_bad_rows": skip_bad_rows,
     }
-    keywords |= {"unranked": unranked, "encoding": encoding, "sheet": sheet}
     framed = len(paths) == 1 and is_frame(paths[0])
     if not framed and not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("read takes paths, or one data frame. Give other objects straight to rank.")
@@ -138,11 +142,7 @@ def read(
         conditions,
         _pattern(strip),
         () if framed else tuple(map(os.fsdecode, paths)),
-        {
-            key: given
-            for key, given in {**keywords, "reverse": reverse, "skip_bad_rows": skip_bad_rows}.items()
-            if given
-        },
+        {key: given for key, given in keywords.items() if given},
     )
     if not framed:
         return joined(

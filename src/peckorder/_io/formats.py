@@ -149,7 +149,7 @@ def _unmarked_kind(head: str, name: str, wanted: Layout) -> str:
     """These formats can look like one another, so the order of the tests matters."""
     from peckorder._io.ballots.rankings import looks_like_rankings
     from peckorder._io.ballots.trec import looks_like_trec
-    from peckorder._io.tables.heading import MOST_TITLE_LINES, has_header
+    from peckorder._io.tables.first_lines import MOST_TITLE_LINES, has_header
     from peckorder._io.tables.records import looks_like_json
 
     lines = head.lstrip().split("\n", MOST_TITLE_LINES)

@@ -1,8 +1,7 @@
 """Sort by Bradley-Terry rating. The order predicts well, but does not try for few upsets."""
 
-import numpy as np
-
 from peckorder._core.guarantees import Guarantee
+from peckorder._core.orders import order_by_score
 from peckorder._methods.ranking import Ranking
 from peckorder._methods.scoring import cost_and_likely_bound
 from peckorder._passes.run import Run
@@ -13,7 +12,7 @@ from peckorder._ratings.in_memory import ratings_of_input
 def rank_by_ratings(run: Run) -> Ranking:
     run.census()
     ratings = ratings_of_input(run, run.passes_left(MOST_PASSES))
-    order = np.argsort(-ratings.values, kind="stable").astype(np.int32)
+    order = order_by_score(ratings.values)
     ranking = Ranking(
         order,
         Guarantee("none", caveat="ratings do not aim at the fewest upsets"),

@@ -1,7 +1,6 @@
 """Running a method, and completing what it leaves open: the exact cost, the bounds and the ratings."""
 
 import math
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,7 +9,7 @@ from peckorder._core.orders import ranks_of
 from peckorder._methods.ranking import Ranking
 from peckorder._methods.table import Method
 from peckorder._passes.run import Run
-from peckorder._ratings.bradley_terry import MOST_PASSES
+from peckorder._ratings.bradley_terry import MOST_PASSES, Ratings
 from peckorder._ratings.in_memory import ratings_of_input
 from peckorder._summaries.cost import Cost
 
@@ -31,9 +30,16 @@ def run_method(run: Run, method: Method, options: dict[str, Any], rate: bool) ->
         if (likely := ranking.likely_lower_bound) is not None:
             likely = math.ceil(likely) if census.integral else likely
             ranking.likely_lower_bound = min(ranking.cost, max(ranking.lower_bound, likely))
+    if not method.sorts_by_rating:
+        ranking.ratings = _final_ratings(run, ranking, rate)
+    return ranking
+
+
+def _final_ratings(run: Run, ranking: Ranking, wanted: bool) -> Ratings | None:
+    """The method's own if they converged. Rough ones are finished if they are wanted, and else dropped."""
     own = ranking.ratings
-    if method.sorts_by_rating or (own and own.converged):
-        return ranking
-    if rate and ranking.stopped != "interrupted":
-        return replace(ranking, ratings=ratings_of_input(run, MOST_PASSES, own.values if own else None))
-    return replace(ranking, ratings=own if rate else None)
+    if own and own.converged:
+        return own
+    if wanted and ranking.stopped != "interrupted":
+        return ratings_of_input(run, MOST_PASSES, own.values if own else None)
+    return own if wanted else None

@@ -4,7 +4,6 @@ import numpy as np
 
 from peckorder._bounds.sampled import SampledBound
 from peckorder._passes.run import Run
-from peckorder._passes.runner import Runner
 from peckorder._summaries.cost import Cost, measure_cost
 from peckorder._summaries.together import Together
 
@@ -21,16 +20,8 @@ def cost_and_likely_bound(run: Run, order: np.ndarray) -> tuple[float, float | N
     sampled = SampledBound(census, order, nbytes, run.random().spawn(1)[0])
     if not sampled.size:
         return measure_cost(runner, order), None
-    if _saved_by_older_release(runner, sampled):
+    # peckorder 0.1 saved this pass with the even subsets alone, which is still worth resuming.
+    if runner.next_pass_is_saved(lambda: Together(Cost(sampled.ranks), sampled.even_summary())):
         sampled.drop_local_subsets()
     both = runner.run("scoring", lambda: Together(Cost(sampled.ranks), sampled.summary()))
     return both.first.total, sampled.bound(both.second, run.budget, runner.threads)
-
-
-def _saved_by_older_release(runner: Runner, sampled: SampledBound) -> bool:
-    """Whether the checkpoint has this pass with the even subsets alone. It is still worth resuming."""
-    checkpoint, number = runner.checkpoint, runner.passes + 1
-    if not checkpoint or not checkpoint.holds(number):
-        return False
-    empty = Together(Cost(sampled.ranks), sampled.even_summary())
-    return checkpoint.load(number, checkpoint.question(empty), empty) is not None

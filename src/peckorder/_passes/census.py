@@ -6,14 +6,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from peckorder._core.compiling import kernel, mix
+from peckorder._core.compiling import kernel
 from peckorder._core.errors import InputError
+from peckorder._core.orders import order_by_score
+from peckorder._core.randomness import mix
 from peckorder._passes.folding import Summary, feed
-from peckorder._passes.joining import join_pairs, join_tile
 from peckorder._passes.runner import Runner
 from peckorder._passes.source import Batch
 from peckorder._passes.stored_form import StoredForm
 from peckorder._passes.tiles import Tile
+from peckorder._passes.union_find import join_pairs, join_tile
 
 CENSUS_BYTES_PER_ITEM = 20
 THIN_RULE = (
@@ -57,6 +59,10 @@ class Census:
         return len(self.wins)
 
     @property
+    def net_wins(self) -> np.ndarray:
+        return self.wins - self.losses
+
+    @property
     def total_weight(self) -> float:
         return float(self.wins.sum())
 
@@ -83,8 +89,8 @@ class Census:
             return self._pair_hash == int(_hash_all_pairs(self.items))
 
     def order_by_wins(self) -> np.ndarray:
-        """Items by falling net wins, level ones by id."""
-        return np.argsort(self.losses - self.wins, kind="stable").astype(np.int32)
+        """Items by falling net wins, equal ones by id."""
+        return order_by_score(self.net_wins)
 
     def counter_type(self) -> np.dtype:
         """The narrowest type for sums of margins: no partial sum passes an item's own wins or losses."""

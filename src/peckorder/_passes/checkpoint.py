@@ -24,11 +24,8 @@ _DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zip
 
 class Checkpoint:
     def __init__(self, folder: Path, settings: dict[str, Any]) -> None:
-        self._folder, self._settings, self._input = (
-            folder,
-            json.loads(json.dumps(settings, default=float)),
-            "",
-        )
+        self._folder, self._input = folder, ""
+        self._settings = json.loads(json.dumps(settings, default=float))
         try:
             folder.mkdir(parents=True, exist_ok=True)
             for draft in folder.glob(".pass-*.npz.*"):  # left by a run that was killed outright

@@ -108,11 +108,7 @@ def _fold_stride(
 
 def _parse(make: Callable[..., SpooledSource], *frame: Any) -> _Parsed:
     source = make(*frame)
-    return (
-        list(source.parse()),
-        source.parsed_labels(),
-        source.description,
-    )
+    return list(source.parse()), source.parsed_labels(), source.description
 
 
 def _without_rows(parsed: _Parsed) -> tuple[Sequence[Hashable], Description]:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
-from peckorder._core.compiling import kernel, mix
+from peckorder._core.compiling import kernel
+from peckorder._core.randomness import mix
 from peckorder._passes.source import Batch, Part, Source, Ties, made
 from peckorder._passes.tiles import Tile, TiledSource
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from peckorder._core.budget import Budget
 from peckorder._core.errors import InputError
+from peckorder._core.randomness import seeded
 from peckorder._core.spelling import option
 from peckorder._passes.census import Census, take_census
 from peckorder._passes.folding import S
@@ -77,8 +78,7 @@ class Run:
         return (default if self.passes is None else self.passes) - self.runner.passes
 
     def random(self) -> np.random.Generator:
-        # Salted: data shuffled by NumPy with the same seed would otherwise be unshuffled by our samples.
-        return np.random.default_rng([self.seed, 0x70EC])
+        return seeded(self.seed)
 
     def items_and_passes(self, what: str) -> tuple[int, int | None]:
         """The number of items, and the passes left if they are capped. Text spends a pass on its labels."""

@@ -82,6 +82,14 @@ class Runner:
             checkpoint.save(self.passes, question, summary)
         return summary
 
+    def next_pass_is_saved(self, make: Callable[[], S]) -> bool:
+        """Whether the checkpoint would answer this summary, were it the next pass's."""
+        checkpoint, number = self.checkpoint, self.passes + 1
+        if checkpoint is None or not checkpoint.holds(number):
+            return False
+        empty = make()
+        return checkpoint.load(number, checkpoint.question(empty), empty) is not None
+
     def show_search(self, done: float | None, cost: float) -> None:
         """Tell a display that has a `search` method the share of the effort done, if known, and the cost."""
         if show := getattr(self.progress, "search", None):
@@ -95,9 +103,9 @@ class Runner:
         if not self.source.description.ties:
             return make()
         self.extra_reads += self.source.volatile
-        return (
-            self.cluster.fold(make, False, None) if self.cluster else self._share_out(make, 1, False, None)
-        )[0]
+        if self.cluster:
+            return self.cluster.fold(make, False, None)[0]
+        return self._share_out(make, 1, False, None)[0]
 
     def scan(self) -> Iterator[Batch]:
         """A pass that hands the batches over in order, for output too large to hold."""

@@ -9,6 +9,8 @@ import numpy as np
 
 BATCH_ROWS = 1 << 18
 MAX_ITEMS = 2**31 - 1
+# To a kernel, empty weights stand for all ones, so that it is compiled once for rows with and without them.
+UNWEIGHTED = np.empty(0)
 
 
 class Batch(NamedTuple):
@@ -20,6 +22,14 @@ class Batch(NamedTuple):
     winners: np.ndarray
     losers: np.ndarray
     weights: np.ndarray | None = None
+
+    @property
+    def full_weights(self) -> np.ndarray:
+        return np.ones(len(self.winners)) if self.weights is None else self.weights
+
+    @property
+    def kernel_weights(self) -> np.ndarray:
+        return UNWEIGHTED if self.weights is None else self.weights
 
     def renumbered(self, ids: np.ndarray) -> Self:
         return type(self)(ids.take(self.winners), ids.take(self.losers), self.weights)

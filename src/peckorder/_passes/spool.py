@@ -1,9 +1,6 @@
 """Labelled rows are parsed once: the first pass numbers the labels and keeps the rows in a binary file."""
 
 import copy
-import tempfile
-import threading
-import weakref
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
@@ -12,49 +9,34 @@ from typing import Any
 
 import numpy as np
 
-from peckorder._core.errors import InputError
+from peckorder._core.scratch import ScratchFile, StoredArray
 from peckorder._passes.source import Batch, Description, Part, Source, Ties
 
 
 class Spool:
-    """Batches in a temporary file that has no name, so no way of ending the process leaves it behind."""
+    """Batches in a temporary file, each with its ids in the narrowest type that holds them."""
 
     def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile(prefix="peckorder-")  # noqa: SIM115 - lives as long as the spool
-        weakref.finalize(self, self._file.close)
-        self._lock = threading.Lock()
-        self._index: list[tuple[int, int, np.dtype, bool]] = []
+        self._file = ScratchFile()
+        self._batches: list[tuple[StoredArray, StoredArray, StoredArray | None]] = []
 
     def append(self, batch: Batch) -> None:
-        rows = len(batch.winners)
-        if not rows:
+        if not len(batch.winners):
             return
         id_type = np.min_scalar_type(max(batch.winners.max(), batch.losers.max()))
-        self._index.append((self._file.tell(), rows, id_type, batch.weights is not None))
-        try:
-            self._file.write(batch.winners.astype(id_type).data)
-            self._file.write(batch.losers.astype(id_type).data)
-            if batch.weights is not None:
-                self._file.write(batch.weights.data)
-            self._file.flush()
-        except OSError as error:
-            raise InputError(
-                f"cannot keep a copy of the input in {tempfile.gettempdir()}: {error.strerror}. "
-                "Free some space, or set TMPDIR to another folder."
-            ) from error
+        winners, losers = (self._file.append(ids.astype(id_type)) for ids in batch[:2])
+        self._batches.append(
+            (winners, losers, None if batch.weights is None else self._file.append(batch.weights))
+        )
 
     def parts(self, renumbering: Any) -> Iterator[Part]:
-        return (partial(self._load, renumbering, *entry) for entry in self._index)
+        return (partial(_load, renumbering, *stored) for stored in self._batches)
 
-    def _load(
-        self, renumbering: np.ndarray, start: int, rows: int, id_type: np.dtype, weighted: bool
-    ) -> Batch:
-        with self._lock:
-            self._file.seek(start)
-            ids = np.frombuffer(self._file.read(2 * rows * id_type.itemsize), id_type)
-            weights = np.frombuffer(self._file.read(8 * rows), np.float64).copy() if weighted else None
-        ids = renumbering.take(ids)
-        return Batch(ids[:rows], ids[rows:], weights)
+
+def _load(
+    renumbering: np.ndarray, winners: StoredArray, losers: StoredArray, weights: StoredArray | None
+) -> Batch:
+    return Batch(winners[:], losers[:], None if weights is None else weights[:]).renumbered(renumbering)
 
 
 class SpooledSource(Source):

@@ -14,9 +14,9 @@ from collections.abc import Callable
 import numpy as np
 
 from peckorder._core.budget import Budget
-from peckorder._core.compiling import kernel
+from peckorder._core.compiling import compiled_if_worthwhile, kernel
 from peckorder._core.orders import ranks_of
-from peckorder._graph.dispatch import compiled_if_worthwhile
+from peckorder._core.shell_sort import shell_sort
 from peckorder._graph.margins import Margins
 from peckorder._ratings.bradley_terry import Ratings
 from peckorder._ratings.isotonic import RespectedArcs
@@ -110,7 +110,7 @@ def _move_towards_targets(
             distance = direction * (keys[np.uint32(opponents[k])] - key)
             distances[count], changes[count] = distance, -direction * margins[k]
             count += (distance > 0) & (distance <= horizon) & (margins[k] != 0)
-        _sort_by_distance(distances, changes, count)
+        shell_sort(distances, changes, count, count)
         distances[count] = horizon
         best = change = near = 0.0
         for gap in range(count + 1):
@@ -142,19 +142,3 @@ def _saving(
             if (old_ranks[other] < old) & (new_ranks[other] > new):
                 saved += margins[k]
     return saved
-
-
-@kernel
-def _sort_by_distance(distances: np.ndarray, changes: np.ndarray, count: int) -> None:
-    """Shell sort of the first `count` entries of both arrays; it compiles far sooner than NumPy's sorts."""
-    stride = 1
-    while 9 * stride < count:
-        stride = 3 * stride + 1
-    while stride:
-        for k in range(stride, count):
-            distance, change, at = distances[k], changes[k], k
-            while at >= stride and distances[at - stride] > distance:
-                distances[at], changes[at] = distances[at - stride], changes[at - stride]
-                at -= stride
-            distances[at], changes[at] = distance, change
-        stride //= 3

@@ -32,7 +32,7 @@ def ratings_of_input(run: Run, most_passes: int, start: np.ndarray | None = None
         with run.budget.reserve(nbytes):
             rows = [batch._replace(weights=None) if census.unit_weights else batch for batch in runner.scan()]
             return _fit_held(run, rows, _tied_pairs(run), MOST_PASSES, start)
-    return fit_ratings(runner, census.wins - census.losses, run.games(), most_passes, start)
+    return fit_ratings(runner, census.net_wins, run.games(), most_passes, start)
 
 
 def ratings_of_rows(run: Run, rows: Sequence[Batch | Part]) -> Ratings:
@@ -74,7 +74,7 @@ def _fit_held(
     )
     games = census.wins + census.losses + ties.by_item
     with run.budget.reserve(ties.nbytes):
-        fitted = fit_ratings(runner, census.wins - census.losses, games, most_passes, start, prior)
+        fitted = fit_ratings(runner, census.net_wins, games, most_passes, start, prior)
     if ties.batches is None and source.volatile:
         run.runner.extra_reads += fitted.passes
     return fitted

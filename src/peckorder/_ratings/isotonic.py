@@ -6,9 +6,8 @@ ever weaker pulls towards the given values, and then removes what violation is l
 
 import numpy as np
 
-from peckorder._core.compiling import kernel
+from peckorder._core.compiling import compiled_if_worthwhile, kernel
 from peckorder._core.orders import ranks_of
-from peckorder._graph.dispatch import compiled_if_worthwhile
 from peckorder._graph.margins import Margins
 
 # Arcs that the pooling may go through in all, and the fewest and most times that it goes through each.

@@ -14,7 +14,6 @@ from peckorder._passes.stored_form import StoredForm
 
 # Within this, exp(rating) cannot overflow, and a row takes a division in place of an exponential.
 _MODEST_RATING = 300.0
-_UNWEIGHTED = np.empty(0)
 
 
 def fixed_point_scales(games: np.ndarray) -> np.ndarray:
@@ -52,7 +51,7 @@ class Likelihood:
         self.sums += other.sums
 
     def _add(self, batch: Batch, tied: bool) -> None:
-        weights = _UNWEIGHTED if batch.weights is None else batch.weights
+        weights = batch.kernel_weights
         _add_rows(batch.winners, batch.losers, weights, tied, self.exponentiated, self.strengths, self.sums)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peckorder._api.results import Result
-from peckorder._core.orders import ranks_of
+from peckorder._core.orders import order_by_score, ranks_of
 from peckorder._passes.run import Run
 from peckorder._ratings.bradley_terry import BYTES_PER_ITEM, MOST_PASSES
 from peckorder._ratings.in_memory import ratings_of_input
@@ -22,7 +22,7 @@ class Rated:
 
     @property
     def ranks(self) -> np.ndarray:
-        return ranks_of(np.argsort(-self.values, kind="stable")) + 1
+        return ranks_of(order_by_score(self.values)) + 1
 
     def disagreements(self) -> list[int]:
         """The places whose item's rating is furthest, in standard errors, from the one expected there.

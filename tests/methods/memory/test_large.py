@@ -11,12 +11,12 @@ import pytest
 import peckorder
 from peckorder._api.opening import open_runner
 from peckorder._core.clock import Clock
+from peckorder._core.orders import order_by_key, order_by_score
 from peckorder._graph.margins import DenseMargins, exact_cost
 from peckorder._methods.memory import search, splitting, sweeps
 from peckorder._methods.memory.large import LargeProblem
 from peckorder._methods.memory.loading import load_margins
 from peckorder._methods.memory.problem import Effort, Resources
-from peckorder._methods.relaxation import order_by_key, order_by_score
 from peckorder._passes.run import Run
 from tests.helpers.leagues import games_of, in_batches, upsets, with_lucky_newcomers
 
@@ -141,7 +141,8 @@ def test_components_that_the_time_limit_leaves_count_in_the_cost_alone(count, si
     run = Run(open_runner(in_batches((winners, losers), count * size)))
     resources = resources_for(run, end=0)
     resources.clock.stop[0] = True
-    split = splitting.Split(run, load_margins(run, "search").margins, resources)
+    margins, _, ratings = load_margins(run, "search")
+    split = splitting.Split(run, margins, resources, ratings)
     assert split.unsearched > 0 and split.settled < count
     known = split.settled + sum(component.cost for component in split.components)
     assert known + split.unsearched == upsets(winners, losers, split.order)

@@ -8,6 +8,7 @@ from scipy.sparse import random_array
 
 from peckorder._core.budget import Budget
 from peckorder._core.clock import Clock
+from peckorder._core.shell_sort import shell_sort
 from peckorder._graph.reductions import reduce_graph
 from peckorder._methods.memory import sparse, sparse_moves
 from peckorder._methods.memory.problem import Effort
@@ -66,7 +67,7 @@ def test_dealing_and_sorting_orders_even_and_bunched_keys(power):
     fullest = sparse_moves._deal(
         keys, values, 3000, keys.min(), keys.max(), *scratch, np.empty(3000, np.int32)
     )
-    sparse_moves._shell_sort(keys, values, 3000, fullest)
+    shell_sort(keys, values, 3000, fullest)
     assert (keys == np.sort(given)).all() and (given[values.astype(int)] == keys).all()
 
 

@@ -5,7 +5,7 @@ import math
 import re
 from typing import Any
 
-from peckorder._io.text.names import clean, clean_text, is_blank, to_number
+from peckorder._io.text.names import clean, clean_text, is_blank, spelt_out, to_number
 
 _MISSING = {"-", "--", "---", "\u2013", "\u2014", "?", ".", "na", "n/a", "nan", "none", "null", "<na>", "\\n"}
 # What ballots and forms hold where no item was chosen, or an item was given no place.
@@ -39,13 +39,11 @@ _HALVES = re.compile(r"(\d*) ?(?:½|\b1/2)")
 LIST_SEPARATORS = ">;|,\n"
 
 
-def as_text(cell: Any) -> str:
+def text_of(cell: Any) -> str:
     """A cell of any type as it would stand in a text file."""
     if isinstance(cell, str):
         return clean_text(cell)
-    if is_blank(cell):
-        return ""
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return "" if is_blank(cell) else spelt_out(cell)
 
 
 def is_missing(cell: Any) -> bool:
@@ -53,7 +51,7 @@ def is_missing(cell: Any) -> bool:
 
 
 def is_no_vote(cell: Any) -> bool:
-    return bool(_NO_VOTE.fullmatch(as_text(cell)))
+    return bool(_NO_VOTE.fullmatch(text_of(cell)))
 
 
 def stands_for_nothing(text: str) -> bool:
@@ -66,7 +64,7 @@ def is_date(cell: str) -> bool:
 
 
 def to_truth(cell: Any) -> bool | None:
-    return _TRUTHS.get(as_text(cell).lower())
+    return _TRUTHS.get(text_of(cell).lower())
 
 
 def to_points(cell: Any, decimal_comma: bool = False) -> float:
@@ -74,7 +72,7 @@ def to_points(cell: Any, decimal_comma: bool = False) -> float:
     number = to_number(cell, decimal_comma)
     if not math.isnan(number):
         return number
-    text = as_text(cell).lower()
+    text = text_of(cell).lower()
     if halves := _HALVES.fullmatch(text):
         return float(halves[1] or 0) + 0.5
     return {"true": 1.0, "false": 0.0}.get(text, math.nan)
@@ -85,7 +83,7 @@ def to_place(cell: Any, decimal_comma: bool = False) -> float:
     number = to_number(cell, decimal_comma)
     if not math.isnan(number):
         return number
-    text = as_text(cell).lower()
+    text = text_of(cell).lower()
     if found := _PLACE.fullmatch(text):
         return float(found[1])
     word = text.partition(" ")[0]
@@ -97,7 +95,7 @@ def to_measurement(cell: Any, decimal_comma: bool = False) -> float:
     number = to_points(cell, decimal_comma)
     if not math.isnan(number):
         return number
-    text = as_text(cell)
+    text = text_of(cell)
     if found := _DURATION.fullmatch(text):
         return 3600 * float(found[1] or 0) + 60 * float(found[2]) + float(found[3])
     found = _MEASUREMENT.fullmatch(text)
@@ -125,5 +123,5 @@ def split_list(cell: str, separator: str) -> list[list[str]]:
         groups = [group.split("=") for group in re.split("-?>", cell)]
     else:
         groups = [[name] for name in cell.split(separator)]
-    named = ([*filter(None, map(as_text, group))] for group in groups)
+    named = ([*filter(None, map(text_of, group))] for group in groups)
     return [group for group in named if group]

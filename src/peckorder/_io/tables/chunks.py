@@ -10,7 +10,7 @@ import pyarrow as pa
 from peckorder._core.errors import InputError
 from peckorder._core.spelling import option
 from peckorder._io.options import BadRows, Options
-from peckorder._io.tables.cells import as_text, to_truth
+from peckorder._io.tables.cells import text_of, to_truth
 from peckorder._io.tables.column import Column
 from peckorder._io.tables.table import Request, Table
 from peckorder._io.text.names import is_blank, is_error, may_mark_thousands, to_number
@@ -183,7 +183,7 @@ class Scan:
 
 def matches(cell: Any, values: Sequence[str]) -> bool:
     """Whether a cell has one of the values, as text or as a truth: formats spell TRUE in their own ways."""
-    text = as_text(cell)
+    text = text_of(cell)
     truths = [to_truth(value) for value in values if value.lower() in ("true", "false")]
     return text in values or text.removesuffix(".0") in values or to_truth(text) in truths
 

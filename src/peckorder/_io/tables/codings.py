@@ -54,12 +54,8 @@ class Coding(NamedTuple):
 
 def marks_ties(column: Column) -> bool:
     """Whether the column only says if the game was a tie, so that otherwise the first side won."""
-    return [word for word in column.words if word not in ("is", "was")] in (
-        ["tie"],
-        ["tied"],
-        ["draw"],
-        ["drawn"],
-    )
+    words = [word for word in column.words if word not in ("is", "was")]
+    return " ".join(words) in ("tie", "tied", "draw", "drawn")
 
 
 def codings(first: Column, second: Column, column: Column) -> list[Coding]:

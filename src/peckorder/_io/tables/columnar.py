@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from peckorder._core.errors import InputError
-from peckorder._io.tables.cells import as_text
+from peckorder._io.tables.cells import text_of
 from peckorder._io.tables.chunks import decoded
 from peckorder._io.tables.table import HEAD_ROWS, Request, Table
 from peckorder._io.text.opening import InputFile
@@ -154,12 +154,9 @@ def _leaf(array: pa.Array, path: Sequence[int]) -> pa.Array:
 
 def _as_texts(array: pa.Array) -> list[str]:
     try:
-        return [*map(as_text, array.to_pylist())]
-    except (
-        OverflowError,
-        ValueError,
-        ImportError,
-    ):  # such as dates past 9999, in a column that may never be read
+        return [*map(text_of, array.to_pylist())]
+    except (OverflowError, ValueError, ImportError):
+        # Such as dates past 9999, in a column that may never be read.
         return [""] * len(array)
 
 

@@ -2,9 +2,7 @@
 
 import itertools
 import re
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TextIO
 
@@ -14,9 +12,10 @@ import pyarrow.csv as arrow_csv
 
 from peckorder._core.errors import InputError
 from peckorder._core.spelling import option
+from peckorder._core.threads import map_in_order
 from peckorder._io import limits
 from peckorder._io.options import BadRows
-from peckorder._io.tables.heading import (
+from peckorder._io.tables.first_lines import (
     MOST_TITLE_LINES,
     SEPARATORS,
     cells_of,
@@ -68,7 +67,9 @@ class DelimitedTable(Table):
     def stored_chunks(self, request: Request) -> Iterator[list[pa.Array]]:
         with self._file.text() as text:
             blocks = self._blocks(text, _BLOCK_CHARACTERS)
-            yield from self._checked(_map_ahead(lambda data: self._parse(data, request), blocks), request)
+            # PyArrow parses the next blocks without the GIL, while this one's labels are numbered.
+            parsed = map_in_order(lambda data: self._parse(data, request), blocks, _BLOCKS_AHEAD)
+            yield from self._checked(parsed, request)
 
     def stored_head(self, column: int) -> list[str]:
         cells: list[str] = []
@@ -163,6 +164,13 @@ class DelimitedTable(Table):
             return None if any(map(str.strip, cells[self._width :])) else cells
         return cells + [""] * (self._width - len(cells)) if cells and request.ragged else None
 
+    def _reject(self, found: arrow_csv.InvalidRow, row: int, bad: BadRows) -> None:
+        remedy = "Complete or remove the row, or quote names that hold the separator."
+        if not self.headed:
+            remedy += f" If each row is a ranking, give {option('format', 'rankings')}."
+        fault = f"{found.actual_columns} cells where {self._width} were expected: {found.text[:80]!r}"
+        bad.reject(f"{self.name}, row {row}: {fault}", remedy)
+
     def _checked(self, blocks: Iterable[_Parsed], request: Request) -> Iterator[list[pa.Array]]:
         row = self.first_row
         for table, uneven in blocks:
@@ -170,16 +178,7 @@ class DelimitedTable(Table):
             for found in uneven:
                 cells = self._fitted(found.text, request)
                 if cells is None:
-                    request.bad.reject(
-                        f"{self.name}, row {row + found.number - 1}: {found.actual_columns} cells where "
-                        f"{self._width} were expected: {found.text[:80]!r}",
-                        "Complete or remove the row, or quote names that hold the separator."
-                        + (
-                            ""
-                            if self.headed
-                            else f" If each row is a ranking, give {option('format', 'rankings')}."
-                        ),
-                    )
+                    self._reject(found, row + found.number - 1, request.bad)
                 mended[found.number - 1] = [cells[at] if cells else "" for at in request.columns]
             if isinstance(table, pa.ArrowInvalid):
                 raise InputError(f"{self.name}, after row {row - 1}: {table}") from table
@@ -227,18 +226,3 @@ def _with_rows(table: pa.Table, rows: dict[int, list[str]]) -> pa.Table:
     is_added[list(rows)] = True
     origins = np.where(is_added, table.num_rows + np.cumsum(is_added), np.cumsum(~is_added)) - 1
     return pa.concat_tables([table.cast(schema), added]).take(origins)
-
-
-def _map_ahead(parse: Callable[[bytes], _Parsed], blocks: Iterator[bytes]) -> Iterator[_Parsed]:
-    """In order, with a few blocks under way: PyArrow parses without the GIL while labels are numbered."""
-    pool = ThreadPoolExecutor(_BLOCKS_AHEAD)
-    try:
-        pending: deque[Future[_Parsed]] = deque()
-        for block in blocks:
-            pending.append(pool.submit(parse, block))
-            if len(pending) > _BLOCKS_AHEAD:
-                yield pending.popleft().result()
-        yield from (future.result() for future in pending)
-    finally:
-        # After a bad row this runs in the garbage collector, where joining a thread can deadlock.
-        pool.shutdown(wait=False, cancel_futures=True)

@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from peckorder._core.errors import InputError
-from peckorder._io.tables.cells import as_text
+from peckorder._io.tables.cells import text_of
 from peckorder._io.tables.columnar import ArrowTable, ColumnarTable
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.table import HEAD_ROWS, Table
@@ -75,5 +75,5 @@ def _as_array(values: Any) -> pa.Array | pa.ChunkedArray:
     except _CONVERSION_ERRORS:
         cells = zip(values.isna(), values, strict=True)
         return pa.array(
-            [b"" if absent else as_text(cell).encode(errors="replace") for absent, cell in cells], pa.string()
+            [b"" if absent else text_of(cell).encode(errors="replace") for absent, cell in cells], pa.string()
         )

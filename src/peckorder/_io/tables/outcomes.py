@@ -9,7 +9,7 @@ import re
 from collections import Counter
 from typing import Any
 
-from peckorder._io.tables.cells import as_text, is_missing
+from peckorder._io.tables.cells import is_missing, text_of
 from peckorder._io.tables.codings import (
     FIRST,
     SECOND,
@@ -65,11 +65,11 @@ class Outcomes:
         return sum(named[cell] if math.isnan(self.share(cell)) else n for cell, n in decided.items())
 
     def is_code(self, cell: Any) -> bool:
-        return self.coding is not None and not math.isnan(self.coding.share(as_text(cell)))
+        return self.coding is not None and not math.isnan(self.coding.share(text_of(cell)))
 
     def share(self, cell: Any) -> float:
         """A cell's meaning, other than as the name of a side: NaN if it has none."""
-        text = as_text(cell)
+        text = text_of(cell)
         if self.coding and self.is_code(text):
             return self.coding.share(text)
         return self._headings.get(plain(text), no_winner(text))

@@ -11,7 +11,7 @@ import pyarrow as pa
 from peckorder._core.errors import InputError
 from peckorder._io import limits
 from peckorder._io.options import BadRows
-from peckorder._io.tables.cells import as_text
+from peckorder._io.tables.cells import text_of
 from peckorder._io.tables.headers import WEIGHTS, is_known_header
 from peckorder._io.tables.json_text import FILLER, Record, records, whole_table
 from peckorder._io.tables.layouts import Layout, plain
@@ -61,7 +61,7 @@ class RecordTable(Table):
         return records(self._file, bad) if self._loaded is None else iter(self._loaded)
 
     def stored_head(self, column: int) -> list[str]:
-        cells = (as_text(self._cell(record, column)) for record in self._head)
+        cells = (text_of(self._cell(record, column)) for record in self._head)
         return [cell.encode(errors="replace").decode() for cell in cells]
 
     def stored_chunks(self, request: Request) -> Iterator[list[pa.Array]]:

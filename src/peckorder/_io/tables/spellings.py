@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 import pyarrow as pa
 
-from peckorder._core.compiling import kernel, mix
+from peckorder._core.compiling import kernel
+from peckorder._core.randomness import mix
 from peckorder._io.text.names import Numbering
 
 # Shorter columns are not worth loading a kernel for.

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from peckorder._core.errors import InputError
 from peckorder._io.options import BadRows
-from peckorder._io.tables.cells import as_text
+from peckorder._io.tables.cells import text_of
 from peckorder._io.tables.column import Column, listed
 from peckorder._io.tables.layouts import plain
 
@@ -87,7 +87,7 @@ class Table(ABC):
 
     def head(self, column: int) -> list[str]:
         if column in self.constants:
-            cells = [as_text(self.constants[column])] * len(self.stored_head(0))
+            cells = [text_of(self.constants[column])] * len(self.stored_head(0))
         else:
             cells = self.stored_head(column)
         return cells if self._sampled is None else [cells[row] for row in self._sampled]
@@ -174,11 +174,8 @@ class HeadOf(Table):
         super().__init__(table.name, table.headings)
         self._table = table
         self.headed, self.decimal_comma, self.row_names = table.headed, table.decimal_comma, table.row_names
-        self.subheadings, self.compound, self.header_line = (
-            table.subheadings,
-            table.compound,
-            table.header_line,
-        )
+        self.subheadings, self.header_line = table.subheadings, table.header_line
+        self.compound = table.compound
 
     def stored_chunks(self, request: Request) -> Iterator[list[pa.Array]]:
         yield [pa.array(self.stored_head(column), pa.string()) for column in request.columns]

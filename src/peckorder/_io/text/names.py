@@ -137,13 +137,13 @@ class Numbering:
             return clean_text(self._strip.sub("", text)) if self._strip else text
         if written is None or written != written:
             return ""
-        return _spelt_out(written) if self._as_text else written
+        return spelt_out(written) if self._as_text else written
 
     def _add(self, written: Hashable) -> int:
         key = self._key(written)
         if not self._as_text and key and isinstance(key, str):
             self._as_text = True
-            self.ids = {_spelt_out(label): number for label, number in self.ids.items()}
+            self.ids = {spelt_out(label): number for label, number in self.ids.items()}
         return -1 if key == "" else self.ids.setdefault(key, len(self.ids))
 
     def _remember(self, written: Hashable) -> int:
@@ -151,5 +151,6 @@ class Numbering:
         return number
 
 
-def _spelt_out(label: Hashable) -> str:
+def spelt_out(label: object) -> str:
+    """The number 7.0 as "7"."""
     return str(int(label) if isinstance(label, float) and label.is_integer() else label)

@@ -8,6 +8,7 @@ from typing import Any
 
 from peckorder._core.errors import InputError
 from peckorder._io import limits
+from peckorder._io.text.names import spelt_out
 
 # Stands for a formula whose value was never stored, as when a script wrote the workbook.
 UNCOMPUTED = "#UNCOMPUTED!"
@@ -69,11 +70,9 @@ def address(row: int, column: int) -> str:
 
 
 def cell_text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
     if isinstance(value, bool):
         return str(value).upper()
-    return value.isoformat() if isinstance(value, datetime.date) else str(value).replace("\r\n", "\n")
+    return value.isoformat() if isinstance(value, datetime.date) else spelt_out(value).replace("\r\n", "\n")
 
 
 def missing_extra(name: str) -> InputError:

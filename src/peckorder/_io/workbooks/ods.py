@@ -6,11 +6,11 @@ from typing import IO
 
 from peckorder._core.errors import InputError
 from peckorder._io import limits
+from peckorder._io.text.names import is_error
 from peckorder._io.text.xml import XmlReader
 from peckorder._io.workbooks.cells import UNCOMPUTED, Sheet, cell_text, check_sheet_size
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
-_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 
 
@@ -119,7 +119,7 @@ def _error(cell: dict[str, str], paragraphs: list[str]) -> str | None:
     # A formula that gives an empty string has no type either, but it does have a paragraph.
     if not paragraphs and "office:value-type" not in cell:
         return UNCOMPUTED
-    return shown if _ERROR.fullmatch(shown) else None
+    return shown if is_error(shown) else None
 
 
 def _stored(cell: dict[str, str], shown: str) -> str:

@@ -90,10 +90,8 @@ class _Index(XmlReader):
             self.parse(io.BytesIO(parts[part]))
 
     def opened(self, tag: str, attributes: dict[str, str]) -> None:
-        tag, values = (
-            tag.rpartition(":")[2],
-            {key.rpartition(":")[2]: text for key, text in attributes.items()},
-        )
+        tag = tag.rpartition(":")[2]
+        values = {key.rpartition(":")[2]: text for key, text in attributes.items()}
         if tag == "Relationship":
             path = posixpath.normpath(posixpath.join(self._folder, values["Target"].lower()))
             self._targets[values["Id"]] = path.lstrip("/")

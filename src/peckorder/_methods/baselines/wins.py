@@ -15,6 +15,4 @@ def rank_wins(run: Run) -> Ranking:
         run.budget.require((CENSUS_BYTES_PER_ITEM + _ORDER_BYTES_PER_ITEM) * len(labels), "method 'wins'")
     census = run.census()
     run.budget.require(_ORDER_BYTES_PER_ITEM * census.items, "method 'wins'")
-    if census.tournament:
-        return Ranking(census.order_by_wins(), SORTED_BY_WINS)
-    return Ranking(census.order_by_wins(), NOT_A_TOURNAMENT)
+    return Ranking(census.order_by_wins(), SORTED_BY_WINS if census.tournament else NOT_A_TOURNAMENT)

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-LOSS, TIE, WIN = range(3)
+# An outcome is 0 for a loss, this for a tie, and 2 for a win.
+TIE = 1
 
 
 class Results(NamedTuple):
     """Item u's results are entries `starts[u]` to `starts[u + 1]`. Each result is listed from both sides.
 
-    `margins` are u's over `opponents`, `outcomes` are their signs as LOSS, TIE or WIN, and `weights` say how
+    `margins` are u's over `opponents`, `outcomes` are their signs plus `TIE`, and `weights` say how
     many answers each is worth as evidence.
     """
 

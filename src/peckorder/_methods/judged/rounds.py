@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from peckorder._core.randomness import seeded
 from peckorder._methods.answers import Answers
 from peckorder._methods.judged.calling import Hear, Question
 from peckorder._methods.judged.log import AnswerLog, Entry
@@ -62,7 +63,7 @@ class Rounds:
         items = len(self._names)
         if items < 2:
             return np.arange(items)
-        random = np.random.default_rng([self._seed, 0x70EC])
+        random = seeded(self._seed)
         posterior = Posterior(random.permutation(items), random)
         for past in sorted(number for number in self._verdicts if number < self._round):
             posterior.standings(self._results(), _ROUND_DRAWS)

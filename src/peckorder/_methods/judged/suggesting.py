@@ -31,8 +31,7 @@ def _results_of(run: Run) -> Results:
     keys, margins = [np.empty(0, np.int64)], [np.empty(0)]
 
     def add(batch: Batch, worth: float) -> None:
-        winners, losers, weights = batch
-        weights = np.ones(len(winners)) if weights is None else weights
+        winners, losers, weights = batch.winners, batch.losers, batch.full_weights
         played = (winners != losers) & (weights > 0)
         keys.append(
             (np.minimum(winners, losers).astype(np.int64) * items + np.maximum(winners, losers))[played]

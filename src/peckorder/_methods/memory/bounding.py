@@ -72,11 +72,10 @@ class Bounder:
 
     def run(self, effort: Effort, done: Callable[[], bool], cuts: Cuts) -> None:
         """Work until the effort is spent, the bound has converged, or `done()`."""
-        work = min(effort.work, 1e9 * effort.seconds)
-        if self.multipliers_suit(work):
+        if self.multipliers_suit(effort.most_work):
             self._run_multipliers(effort, done, cuts)
         else:
-            self._run_blocks(work, done)
+            self._run_blocks(effort.most_work, done)
 
     def release(self) -> None:
         self.multipliers = None
@@ -108,9 +107,7 @@ class Bounder:
         resources, end = self._resources, time.perf_counter() + effort.seconds
         most_work = effort.work + (self.multipliers.work if self.multipliers else 0)
         self._reservation.close()
-        multipliers = self.multipliers = self.multipliers or self._start(
-            min(effort.work, 1e9 * effort.seconds)
-        )
+        multipliers = self.multipliers = self.multipliers or self._start(effort.most_work)
         self.converged = False  # to be judged afresh, as the gap may have narrowed
         while not (self.converged or self._component.proved or done()):
             if multipliers.work >= most_work or time.perf_counter() >= end or not resources.clock.left:
@@ -130,11 +127,7 @@ class Bounder:
         self.numbering = self._component.order
         self._history, self._cutting, self._next_rounding = [], False, 0.0
         relaxation = self.size.relaxation(self._component.problem.margins.among(self.numbering))
-        # On another thread, so that this one can hear Ctrl-C.
-        start = resources.pool.submit(
-            Multipliers, relaxation, work, resources.budget.spare, resources.clock.stop
-        )
-        return start.result()
+        return resources.call(Multipliers, relaxation, work, resources.budget.spare, resources.clock.stop)
 
     def _check(self, multipliers: Multipliers, cuts: Cuts) -> None:
         """Take the bound, try the LP's values as an order, and on a stall move on to cuts or stop."""

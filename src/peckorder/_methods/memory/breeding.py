@@ -3,7 +3,7 @@
 import numpy as np
 
 from peckorder._core.compiling import kernel
-from peckorder._methods.memory.noise import below, uniform
+from peckorder._core.randomness import below, uniform
 
 
 @kernel

@@ -6,12 +6,12 @@ Only the items that can gain are then moved, each in time that follows the lengt
 
 import numpy as np
 
-from peckorder._core.compiling import kernel
-from peckorder._graph.dispatch import compiled_if_worthwhile
+from peckorder._core.compiling import compiled_if_worthwhile, kernel
+from peckorder._core.randomness import below, uniform
 from peckorder._graph.margins import DenseMargins
-from peckorder._methods.memory.noise import below, boltzmann, cooled, uniform
+from peckorder._methods.memory.annealing import boltzmann, cooled
 from peckorder._methods.memory.population import Population
-from peckorder._methods.memory.problem import Effort, Progress, Report, Resources
+from peckorder._methods.memory.problem import Effort, Report, Resources, SearchProgress
 
 # With work for fewer sweeps than this, a search is not worth starting.
 _LEAST_SWEEPS = 30
@@ -43,14 +43,13 @@ class DenseProblem:
         self.sweep_work = self.items * min(self.items, 2 * _WINDOW) * _NOISY_WORK
 
     def polish(self, order: np.ndarray, resources: Resources) -> None:
-        # On another thread, so that this one can hear Ctrl-C.
         arguments = order[None], np.zeros(1), 0, resources.seeds(1), resources.clock.stop
-        resources.pool.submit(self.refine, *arguments).result()
+        resources.call(self.refine, *arguments)
 
     def improve(
         self, order: np.ndarray, goal: float, effort: Effort, resources: Resources, report: Report | None
     ) -> np.ndarray:
-        progress = Progress(order, self.cost(order), goal, effort, resources.clock, report)
+        progress = SearchProgress(order, self.cost(order), goal, effort, resources.clock, report)
         if effort.work >= _LEAST_SWEEPS * self.sweep_work:
             Population(self, progress, resources).evolve()
         return progress.best

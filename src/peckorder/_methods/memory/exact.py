@@ -29,15 +29,14 @@ def rank_exact(run: Run, time_limit: float | None = None, gap: float | None = No
         if clock.timed:  # what is still open is beyond the memory or the solver's tolerances
             for component, effort in solver.shares(Effort(seconds=clock.left)):
                 solver.improve(component, effort)
-        if solver.finished:
-            return solver.ranking("not proved optimal")
-        return solver.ranking("not proved optimal (too large, or weights too far apart)")
+        cause = "" if solver.finished else " (too large, or weights too far apart)"
+        return solver.ranking(f"not proved optimal{cause}")
 
 
 def _prove(solver: Solver, component: Component, effort: Effort) -> None:
     end = solver.clock.left - effort.seconds if solver.clock.timed else 0
     if component.problem.items <= prefixes.MOST_ITEMS:
-        solver.try_prefixes(component, effort.seconds * 1e9)
+        solver.try_prefixes(component, effort.most_work)
     solver.raise_bound(component, Effort(seconds=max(0, solver.clock.left - end)), cuts="always")
     solver.branch_and_cut(component, Effort(seconds=solver.clock.left - end))
     solver.release(component, keep_if_small=True)

@@ -10,10 +10,11 @@ from functools import partial
 
 import numpy as np
 
+from peckorder._core.orders import order_by_key, order_by_score
 from peckorder._graph.margins import SparseMargins
 from peckorder._methods.memory import sweeps
-from peckorder._methods.memory.problem import Effort, Progress, Report, Resources
-from peckorder._methods.relaxation import Relaxation, order_by_key, order_by_score
+from peckorder._methods.memory.problem import Effort, Report, Resources, SearchProgress
+from peckorder._methods.relaxation import Relaxation
 
 # The problem's ratings and weights; and a search's orders, with the relaxation or the keys that it works on.
 HELD_BYTES_PER_ITEM, SEARCH_BYTES_PER_ITEM = 16, 56
@@ -65,14 +66,14 @@ class LargeProblem:
     def improve(
         self, order: np.ndarray, goal: float, effort: Effort, resources: Resources, report: Report | None
     ) -> np.ndarray:
-        progress = Progress(order, self.cost(order), goal, effort, resources.clock, report)
+        progress = SearchProgress(order, self.cost(order), goal, effort, resources.clock, report)
         with resources.budget.reserve(SEARCH_BYTES_PER_ITEM * self.items):
             if not self._relaxed:  # a later search goes on from the best order
                 self._relax(progress, resources)
             self._anneal(progress, resources)
         return progress.best
 
-    def _relax(self, progress: Progress, resources: Resources) -> None:
+    def _relax(self, progress: SearchProgress, resources: Resources) -> None:
         self._relaxed = True
         relaxation = Relaxation(self._ratings, self._weights, _RELAXATION_STEPS)
         pulls = np.empty(self.items, np.int32)
@@ -90,7 +91,7 @@ class LargeProblem:
                 self._record(order_by_score(relaxation.scores), progress)
         self._record(order_by_score(relaxation.scores), progress)
 
-    def _anneal(self, progress: Progress, resources: Resources) -> None:
+    def _anneal(self, progress: SearchProgress, resources: Resources) -> None:
         noise = sweeps.gumbel_noise(resources.random)
         order, begun, sweep_share = progress.best, progress.share_done, 0.0
         while progress.going:
@@ -114,7 +115,7 @@ class LargeProblem:
             return _COLD * self._typical_margin
         return (_HOT * self._heavy_margin) ** (1 - cooling) * (_COOL * self._typical_margin) ** cooling
 
-    def _record(self, order: np.ndarray, progress: Progress) -> None:
+    def _record(self, order: np.ndarray, progress: SearchProgress) -> None:
         progress.record(order[None], np.array([self.cost(order)]), 0.0)
 
     def _sweep(

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from peckorder._core.errors import InputError
+from peckorder._core.scratch import ScratchFile, return_freed_memory
 from peckorder._core.spelling import option
+from peckorder._graph import few_items
 from peckorder._graph.margins import DenseMargins, Margins
-from peckorder._graph.scratch import ScratchFile, return_freed_memory
 from peckorder._graph.sorting import WORKING_BYTES_PER_ROW, SortedRuns
 from peckorder._graph.store import MarginMatrix, margin_type
 from peckorder._methods.memory.population import BYTES_PER_MEMBER_ITEM
@@ -33,7 +34,7 @@ _MANY_ROWS = 1 << 19
 _RUNS, _LEAST_RUN_ROWS = 64, BATCH_ROWS // 2
 
 
-class Loaded(NamedTuple):
+class LoadedMargins(NamedTuple):
     margins: Margins
     # The cost that no order avoids: the total of each pair's smaller direction.
     unavoidable: float
@@ -65,7 +66,7 @@ def held_as_matrix(census: Census) -> bool:
     return census.items > _FEW_ITEMS and census.rows >= DENSE_SHARE * census.items**2
 
 
-def load_margins(run: Run, method: str) -> Loaded:
+def load_margins(run: Run, method: str) -> LoadedMargins:
     """One pass after the census. Only `search` may go to disk."""
     census = run.census()
     if run.passes_left(2) < 1:
@@ -81,19 +82,19 @@ def load_margins(run: Run, method: str) -> Loaded:
     return loaded
 
 
-def _load_matrix(run: Run) -> Loaded:
+def _load_matrix(run: Run) -> LoadedMargins:
     stored = run.runner.run("loading", partial(MarginMatrix, run.census()), most_copies=1)
     with run.budget.reserve(stored.nbytes):
         ratings = ratings_of_matrix(run, stored.wins)
     matrix, unavoidable = stored.take_margins()
     if held_as_matrix(run.census()):
-        return Loaded(DenseMargins(matrix), unavoidable, ratings)
+        return LoadedMargins(DenseMargins(matrix), unavoidable, ratings)
     margins = DenseMargins(matrix).sparse(_value_type(run.census()))
     run.budget.note_peak(matrix.nbytes + margins.nbytes)
-    return Loaded(margins, unavoidable, ratings)
+    return LoadedMargins(margins, unavoidable, ratings)
 
 
-def _load_rows(run: Run, on_disk: bool) -> Loaded:
+def _load_rows(run: Run, on_disk: bool) -> LoadedMargins:
     census, budget, threads = run.census(), run.budget, run.runner.threads
     room = budget.spare - (_item_bytes(census) / 2 if on_disk else search_bytes(census))
     run_rows = int(max(_LEAST_RUN_ROWS, min(census.rows / _RUNS, room / (threads * WORKING_BYTES_PER_ROW))))
@@ -110,7 +111,7 @@ def _load_rows(run: Run, on_disk: bool) -> Loaded:
         budget.note_peak(margins.nbytes + ratings.values.nbytes + ratings.errors.nbytes + working)
     del runs, rows
     tidy()
-    return Loaded(margins, unavoidable, ratings)
+    return LoadedMargins(margins, unavoidable, ratings)
 
 
 def _loaded_as_matrix(census: Census) -> bool:
@@ -122,7 +123,7 @@ def _value_type(census: Census) -> np.dtype:
 
 
 def _item_bytes(census: Census) -> int:
-    return _ITEM_BYTES * census.items + (9 << min(census.items, TINY))
+    return _ITEM_BYTES * census.items + few_items.table_bytes(min(census.items, TINY))
 
 
 def _matrix_bytes(census: Census) -> int:

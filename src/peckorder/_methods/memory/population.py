@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from peckorder._methods.memory.breeding import cross, survivors, swap_items, swap_runs
-from peckorder._methods.memory.problem import Problem, Progress, Resources
+from peckorder._methods.memory.problem import Problem, Resources, SearchProgress
 
 _MOST_MEMBERS = 96
 # With work for fewer children than this, two orders are annealed instead; or, if annealing does not suit the
@@ -45,7 +45,7 @@ class Refinable(Problem, Protocol):
 class Population:
     """A memetic search: children of two orders are refined, and the good and diverse ones survive."""
 
-    def __init__(self, problem: Refinable, progress: Progress, resources: Resources) -> None:
+    def __init__(self, problem: Refinable, progress: SearchProgress, resources: Resources) -> None:
         self._problem, self._progress, self._resources = problem, progress, resources
         self._random, self._start = resources.random, progress.best
 

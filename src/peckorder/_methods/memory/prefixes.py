@@ -10,8 +10,9 @@ Some optimal order survives each of these rules, so a prefix is dropped if:
 
 import numpy as np
 
-from peckorder._core.compiling import kernel, mix
+from peckorder._core.compiling import kernel
 from peckorder._core.orders import ROUNDING
+from peckorder._core.randomness import mix
 from peckorder._graph import few_items
 from peckorder._methods.memory.component import Component
 from peckorder._methods.memory.problem import Resources
@@ -37,8 +38,7 @@ def prove_by_prefixes(component: Component, work: float, resources: Resources) -
     resources.budget.note_peak(nbytes)
     margins = component.problem.margins.among(component.order).matrix()
     arguments = margins, component.cost, component.unit, work / _PREFIX_WORK, bits, resources.clock.stop
-    # On another thread, so that this one can hear Ctrl-C.
-    best, proved = resources.pool.submit(search_prefixes, *arguments).result()
+    best, proved = resources.call(search_prefixes, *arguments)
     component.offer(component.order[best])
     if proved:
         component.raise_bound(component.cost * (1 if component.unit else 1 - ROUNDING / 2))

@@ -5,14 +5,16 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from peckorder._core.budget import Budget
 from peckorder._core.clock import Clock
+from peckorder._core.threads import Outcome
 from peckorder._graph.margins import Margins
 
+_WORK_PER_SECOND = 1e9
 # Is told the least cost so far, and the share of the effort that is spent.
 Report = Callable[[float, float], None]
 
@@ -27,6 +29,11 @@ class Effort:
     work: float = math.inf
     seconds: float = math.inf
 
+    @property
+    def most_work(self) -> float:
+        """What one core can do within both allowances."""
+        return min(self.work, _WORK_PER_SECOND * self.seconds)
+
     def share(self, part: float) -> "Effort":
         return Effort(self.work * part, self.seconds * part)
 
@@ -40,6 +47,10 @@ class Resources:
     clock: Clock
     random: np.random.Generator
     budget: Budget
+
+    def call(self, function: Callable[..., Outcome], *arguments: Any) -> Outcome:
+        """On another thread, so that this one can hear Ctrl-C."""
+        return self.pool.submit(function, *arguments).result()
 
     def seeds(self, count: int) -> np.ndarray:
         """One for each task, so that the way tasks are shared among threads cannot matter."""
@@ -74,7 +85,7 @@ class Problem(Protocol):
         """Return an order no worse than `order`, once the effort is spent or the cost is down to `goal`."""
 
 
-class Progress:
+class SearchProgress:
     """A search's best order so far, and how much of its effort is spent."""
 
     def __init__(

@@ -112,8 +112,7 @@ def _bound(solver: Solver, component: Component, effort: Effort) -> None:
             of_work * effort.work, of_seconds * max(0, solver.clock.left - end) if timed else math.inf
         )
 
-    bounding = share(_BOUND, 1)
-    affordable = bounder.multipliers_suit(min(bounding.work, 1e9 * bounding.seconds))
+    affordable = bounder.multipliers_suit(share(_BOUND, 1).most_work)
     if affordable and not bounder.multipliers and not is_large(component):
         # The LP often gives the best order too, and then no search is compiled.
         if cheap and bounder.size.dense:
@@ -125,7 +124,8 @@ def _bound(solver: Solver, component: Component, effort: Effort) -> None:
         solver.improve(component, look)
     if few:
         trying = share(_BOUND, 0.5)
-        solver.try_prefixes(component, min(max(trying.work, _LEAST_PREFIX_WORK), 1e9 * trying.seconds, _WORK))
+        trying.work = min(max(trying.work, _LEAST_PREFIX_WORK), _WORK)
+        solver.try_prefixes(component, trying.most_work)
     solver.raise_bound(component, share(_BOUND, 0.5 if cheap else 1))
     if cheap and (timed or bounder.gap_is_narrow):
         solver.branch_and_cut(component, share(_BOUND, 1))

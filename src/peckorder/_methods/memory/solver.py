@@ -17,7 +17,7 @@ from peckorder._graph import few_items
 from peckorder._methods.memory.bounding import Bounder, Cuts
 from peckorder._methods.memory.component import Component, Totals
 from peckorder._methods.memory.large import LargeProblem
-from peckorder._methods.memory.loading import Loaded, load_margins
+from peckorder._methods.memory.loading import LoadedMargins, load_margins
 from peckorder._methods.memory.prefixes import prove_by_prefixes
 from peckorder._methods.memory.problem import Effort, Resources
 from peckorder._methods.memory.splitting import Split
@@ -35,7 +35,7 @@ class Solver:
     """The components, and their total `cost` and `bound`. It is `finished` once those are within `gap`."""
 
     def __init__(
-        self, run: Run, loaded: Loaded, resources: Resources, gap: float | None, bounding: bool
+        self, run: Run, loaded: LoadedMargins, resources: Resources, gap: float | None, bounding: bool
     ) -> None:
         self._run, self._loaded, self._resources, self.gap = run, loaded, resources, gap
         self.clock = resources.clock
@@ -199,7 +199,7 @@ class Solver:
         if not component.proved and self.clock.left:
             bounder = self.bounders[component]
             work = _PACKING_WORK + _PACKING_WORK_PER_PAIR * bounder.size.variables * bounder.size.dense
-            bounder.pack(min(work, _PACKING_SHARE * 1e9 * self.clock.left * self._resources.threads))
+            bounder.pack(Effort(work, _PACKING_SHARE * self.clock.left * self._resources.threads).most_work)
 
 
 def is_large(component: Component) -> bool:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from peckorder._graph.margins import SparseMargins
-from peckorder._methods.memory.problem import Effort, Progress, Report, Resources
+from peckorder._methods.memory.problem import Effort, Report, Resources, SearchProgress
 from peckorder._methods.memory.sparse_moves import ENTRY_WORK, ITEM_WORK, SORTED_WORK, Graph, run_rounds
 
 # Counted effort is shared by this many walks however many threads there are, so that the order is repeatable.
@@ -59,10 +59,7 @@ class SparseProblem:
         walk, frozen = _Walk(_graph_of(self.margins), order, self.cost(order)), np.zeros(1)
         while True:
             before = walk.least_cost
-            # On another thread, so that this one can hear Ctrl-C.
-            resources.pool.submit(
-                walk.run, frozen, frozen, resources.clock.stop, resources.seeds(1)[0]
-            ).result()
+            resources.call(walk.run, frozen, frozen, resources.clock.stop, resources.seeds(1)[0])
             if walk.least_cost >= (1 - _NEGLIGIBLE) * before or not resources.clock.left:
                 break
         order[:] = walk.best
@@ -71,7 +68,7 @@ class SparseProblem:
         self, order: np.ndarray, goal: float, effort: Effort, resources: Resources, report: Report | None
     ) -> np.ndarray:
         effort = Effort(_COUNTED_SHARE * effort.work, effort.seconds)
-        progress = Progress(order, self.cost(order), goal, effort, resources.clock, report)
+        progress = SearchProgress(order, self.cost(order), goal, effort, resources.clock, report)
         count = _WALKS if effort.seconds == math.inf else resources.threads
         while count > _WALKS and search_bytes(self.items, self.pairs, count) > resources.budget.spare:
             count -= 1
@@ -100,7 +97,7 @@ class _Walk:
 class _Annealing:
     """Walks that cool in step, at the pace that reaches the cold end just as the effort is spent."""
 
-    def __init__(self, graph: Graph, walks: int, progress: Progress, resources: Resources) -> None:
+    def __init__(self, graph: Graph, walks: int, progress: SearchProgress, resources: Resources) -> None:
         self._items, self._progress, self._resources = len(graph.visits), progress, resources
         self._walks = [_Walk(graph, progress.best, progress.least_cost) for _ in range(walks)]
         # Capped, or one huge margin would set the temperature.

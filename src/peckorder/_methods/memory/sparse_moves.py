@@ -17,7 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from peckorder._core.compiling import kernel
-from peckorder._methods.memory.noise import below, boltzmann, uniform
+from peckorder._core.randomness import below, uniform
+from peckorder._core.shell_sort import shell_sort
+from peckorder._methods.memory.annealing import boltzmann
 
 _SWEEPS_PER_ROUND = 3
 # An item lands within this share of its gap from one end.
@@ -135,7 +137,7 @@ def _sweep(
                 fullest = _deal(
                     rival_keys, rival_margins, rivals, first_loser, last_winner, costs, spare, counts
                 )
-            _shell_sort(rival_keys, rival_margins, rivals, fullest)
+            shell_sort(rival_keys, rival_margins, rivals, fullest)
             # costs[gap] is u's cost, up to a constant, just below that many of the rivals.
             cost = least = costs[0] = 0.0
             for rival in range(rivals):
@@ -181,23 +183,6 @@ def _deal(
         at = np.uint32(ends[own_bucket])
         keys[at], values[at] = spare_keys[k], spare_values[k]
     return fullest
-
-
-@kernel
-def _shell_sort(keys: np.ndarray, values: np.ndarray, count: int, disorder: int) -> None:
-    """Sort the first `count` keys, and their values: quickly, if each is within `disorder` of its place."""
-    stride = disorder
-    while True:
-        stride = stride // 5 | 1
-        for k in range(stride, count):
-            key, value, at = keys[np.uint32(k)], values[np.uint32(k)], k
-            while at >= stride and keys[np.uint32(at - stride)] > key:
-                before = np.uint32(at - stride)
-                keys[np.uint32(at)], values[np.uint32(at)] = keys[before], values[before]
-                at -= stride
-            keys[np.uint32(at)], values[np.uint32(at)] = key, value
-        if stride == 1:
-            return
 
 
 @kernel

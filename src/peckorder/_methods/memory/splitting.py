@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from peckorder._core.orders import ranks_of
+from peckorder._core.orders import order_by_score, ranks_of
 from peckorder._graph import components, few_items
 from peckorder._graph.margins import DenseMargins, Margins, SparseMargins, exact_cost
 from peckorder._graph.reductions import Reduction, reduce_graph
@@ -16,7 +16,6 @@ from peckorder._methods.memory.large import LargeProblem
 from peckorder._methods.memory.problem import Problem, Resources
 from peckorder._methods.memory.sparse import SparseProblem
 from peckorder._methods.memory.tiny import TINY, settle_tiny
-from peckorder._methods.relaxation import order_by_score
 from peckorder._passes.run import Run
 from peckorder._ratings.bradley_terry import Ratings
 
@@ -37,11 +36,9 @@ class Split:
     smallest first, but for any that the time limit left in their order by wins. Those cost `unsearched`.
     """
 
-    def __init__(
-        self, run: Run, margins: Margins, resources: Resources, ratings: Ratings | None = None
-    ) -> None:
+    def __init__(self, run: Run, margins: Margins, resources: Resources, ratings: Ratings) -> None:
         self._budget, self._census, self._resources = run.budget, run.census(), resources
-        self._ratings = self._census.wins - self._census.losses if ratings is None else ratings.values
+        self._ratings = ratings.values
         self._order, self.settled, self.unsearched = self._census.order_by_wins(), 0.0, 0.0
         self.components: list[Component] = []
         self._disk_bytes = 0
@@ -111,7 +108,7 @@ class Split:
                 self._add(DenseProblem(among.matrix()), interval.copy(), np.arange(len(interval)), interval)
             elif len(interval) > 1:
                 wins = np.maximum(margins.among(interval).matrix(), 0).astype(np.float64)
-                self._budget.note_peak(9 << len(interval))
+                self._budget.note_peak(few_items.table_bytes(len(interval)))
                 best = few_items.solve_exactly(wins)
                 self.settled += exact_cost(wins - wins.T, best)
                 interval[:] = interval[best]
@@ -123,11 +120,10 @@ class Split:
         self.settled += reduction.settled
 
     def _into_strong_components(self, margins: SparseMargins) -> None:
-        pool, clock = self._resources.pool, self._resources.clock
+        call, clock = self._resources.call, self._resources.clock
         self._budget.keep(BYTES_PER_ITEM * margins.items)
         self._budget.note_peak(components.BYTES_PER_ITEM * margins.items)
-        # On another thread, so that this one can hear Ctrl-C.
-        members, edges = pool.submit(components.strong_components, margins, clock.stop).result()
+        members, edges = call(components.strong_components, margins, clock.stop)
         sizes = np.diff(edges)
         # Each component starts in its order by wins, which no later step makes worse.
         numbers = np.repeat(np.arange(len(sizes)), sizes)
@@ -144,11 +140,9 @@ class Split:
         spans = np.stack([edges[:-1][sizes > 1], edges[1:][sizes > 1]], axis=1)
         sizes, finished = sizes[sizes > 1], True
         if sizes.min() <= TINY:
-            self._budget.note_peak(9 << int(sizes[sizes <= TINY].max()))
-            settling = pool.submit(
-                settle_tiny, grouped, spans[sizes <= TINY], members, self._order, clock.stop
-            )
-            self.settled, finished = settling.result()
+            self._budget.note_peak(few_items.table_bytes(int(sizes[sizes <= TINY].max())))
+            tiny = spans[sizes <= TINY]
+            self.settled, finished = call(settle_tiny, grouped, tiny, members, self._order, clock.stop)
         largest_first = np.argsort(-sizes, stable=True)[: np.count_nonzero(sizes > TINY)]
         for start, end in spans[largest_first]:
             if self.components and not clock.left:

@@ -9,7 +9,8 @@ each candidate's cost and taking the least, which needs no exponentials.
 
 import numpy as np
 
-from peckorder._core.compiling import kernel, mix
+from peckorder._core.compiling import kernel
+from peckorder._core.randomness import mix
 from peckorder._methods.relaxation import steepness
 
 _KEY_RANGE = 1 << 30

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from peckorder._core.compiling import kernel
-from peckorder._graph.dispatch import compiled_if_worthwhile
+from peckorder._core.compiling import compiled_if_worthwhile, kernel
 from peckorder._graph.few_items import fill_best_order
 from peckorder._graph.margins import SparseMargins
 

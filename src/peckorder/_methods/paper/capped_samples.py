@@ -43,8 +43,7 @@ class CappedSamples:
         return self.nbytes + (narrow if self._table.nbytes > narrow else 0)
 
     def update(self, batch: Batch) -> None:
-        winners, losers, weights = batch
-        weights = np.empty(0) if weights is None else weights
+        winners, losers, weights = batch.winners, batch.losers, batch.kernel_weights
         done = 0
         if self._is_narrow:
             done = _count(winners, losers, weights, self._slots, self._columns, self._table)
@@ -105,10 +104,8 @@ def _count(
     items, width = table.shape
     for k in range(len(winners)):
         a, b = slots[np.uint32(winners[k])], slots[np.uint32(losers[k])]
-        ahead, behind = (
-            columns[np.uint32(b - a + items * (b < a))],
-            columns[np.uint32(a - b + items * (a < b))],
-        )
+        ahead = columns[np.uint32(b - a + items * (b < a))]
+        behind = columns[np.uint32(a - b + items * (a < b))]
         if min(ahead, behind) >= width:
             continue
         weight = weights[k] if len(weights) else 1.0

@@ -9,7 +9,8 @@ from typing import Self
 
 import numpy as np
 
-from peckorder._core.compiling import kernel, mix
+from peckorder._core.compiling import kernel
+from peckorder._core.randomness import mix
 from peckorder._passes.source import Batch
 from peckorder._passes.stored_form import StoredForm
 from peckorder._passes.tiles import Tile

@@ -43,7 +43,7 @@ def fit_memory(run: Run, constants: Constants, whole: bool) -> Constants:
     return replace(constants, samples=samples)
 
 
-class Passes:
+class Scheme:
     """The scheme's order as it stands, and the pass that takes its unsolved blocks further."""
 
     def __init__(self, run: Run, constants: Constants) -> None:

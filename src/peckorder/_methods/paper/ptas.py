@@ -3,7 +3,7 @@
 import math
 
 from peckorder._methods.paper.constants import DEFAULT_EPSILON, Constants, choose_constants
-from peckorder._methods.paper.passes import Passes, fit_memory
+from peckorder._methods.paper.passes import Scheme, fit_memory
 from peckorder._methods.ranking import Ranking
 from peckorder._methods.scoring import cost_and_likely_bound
 from peckorder._passes.run import Run
@@ -23,7 +23,7 @@ def rank_ptas(
 
 def near_optimal_order(run: Run, constants: Constants, passes: int | None) -> Ranking:
     """In `passes` more passes at most, or with None in one for each level of the recursion."""
-    scheme = Passes(run, constants)
+    scheme = Scheme(run, constants)
     unsolved = [scheme.order] if len(scheme.order) > 1 else []
     turn = 0
     while unsolved:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from peckorder._core.compiling import kernel, mix
+from peckorder._core.compiling import kernel
+from peckorder._core.randomness import below, uniform
 from peckorder._methods.paper.constants import Constants
 from peckorder._methods.paper.moves import estimate
 
@@ -94,12 +95,6 @@ def _next_move(
 
 
 @kernel
-def _draw(seed: int, turn: int) -> float:
-    """A uniform number from 0 to 1, fixed by the seed and the turn."""
-    return float(mix(seed + turn) >> np.uint64(11)) / 2**53
-
-
-@kernel
 def move_and_refresh(
     order: np.ndarray,
     places: np.ndarray,
@@ -136,13 +131,13 @@ def move_and_refresh(
             for k in range(partners.shape[2]):
                 turn += 1
                 if b_low <= places[partners[u, scale, k]] <= b_high and (
-                    ratio >= 1 or _draw(seed, turn) < ratio
+                    ratio >= 1 or uniform(seed, turn) < ratio
                 ):
                     continue
                 while True:
                     turn += 2
-                    v = order[b_low + int(_draw(seed, turn - 1) * (b_high - b_low + 1))]
-                    if v != u and not (a_low <= old[v] <= a_high and _draw(seed, turn) * ratio < 1):
+                    v = order[b_low + below(b_high - b_low + 1, seed, turn - 1)]
+                    if v != u and not (a_low <= old[v] <= a_high and uniform(seed, turn) * ratio < 1):
                         break
                 partners[u, scale, k] = v
                 redrawn[count] = (u * len(radii) + scale) * partners.shape[2] + k

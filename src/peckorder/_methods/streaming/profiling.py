@@ -30,7 +30,7 @@ def profile_in_passes(run: Run, passes: int, shape: Shape, cheapest: Cheapest, s
     order = cheapest.order
     for turn in range(passes):
         make = _profiler(shape, order, turn)
-        if turn == passes - spared and not _next_pass_is_saved(run, make):
+        if turn == passes - spared and not run.runner.next_pass_is_saved(make):
             break
         profile = run.runner.run("profiling", make)
         cheapest.offer(order, profile.cost)
@@ -43,15 +43,7 @@ def profile_in_passes(run: Run, passes: int, shape: Shape, cheapest: Cheapest, s
 
 def checkpoint_has_profiles(run: Run, shape: Shape) -> bool:
     """Whether the next pass was saved as a profile, as peckorder 0.1 did on sparse input too."""
-    return _next_pass_is_saved(run, _profiler(shape, run.census().order_by_wins(), 0))
-
-
-def _next_pass_is_saved(run: Run, make: Callable[[], Profile]) -> bool:
-    checkpoint, number = run.runner.checkpoint, run.runner.passes + 1
-    if checkpoint is None or not checkpoint.holds(number):
-        return False
-    empty = make()
-    return checkpoint.load(number, checkpoint.question(empty), empty) is not None
+    return run.runner.next_pass_is_saved(_profiler(shape, run.census().order_by_wins(), 0))
 
 
 def _profiler(shape: Shape, order: np.ndarray, turn: int) -> Callable[[], Profile]:

@@ -9,8 +9,6 @@ from peckorder._methods.relaxation import steepness
 from peckorder._passes.source import Batch
 from peckorder._passes.stored_form import StoredForm
 
-_UNWEIGHTED = np.empty(0)
-
 
 class Pulls:
     """The relaxation's gradient at the given sharpened scores, in fixed point."""
@@ -23,8 +21,7 @@ class Pulls:
         self.nbytes = self.sums.nbytes
 
     def update(self, batch: Batch) -> None:
-        weights = _UNWEIGHTED if batch.weights is None else batch.weights
-        _add_pulls(batch.winners, batch.losers, weights, self.scores, self.scales, self.sums)
+        _add_pulls(batch.winners, batch.losers, batch.kernel_weights, self.scores, self.scales, self.sums)
 
     def merge(self, other: Self) -> None:
         self.sums += other.sums

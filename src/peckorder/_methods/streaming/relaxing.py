@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from peckorder._core.orders import ranks_of
+from peckorder._core.orders import order_by_score, ranks_of
 from peckorder._methods import relaxation
-from peckorder._methods.relaxation import Relaxation, order_by_score
+from peckorder._methods.relaxation import Relaxation
 from peckorder._methods.streaming.cheapest import Cheapest
 from peckorder._methods.streaming.pulls import Leeway, Pulls
 from peckorder._passes.folding import S
@@ -79,7 +79,7 @@ def _leeway(order: np.ndarray, ratings: Ratings) -> Callable[[], Leeway]:
 
 def _rough_ratings(run: Run, passes: int) -> Ratings:
     census = run.census()
-    net_wins, prior = census.wins - census.losses, guiding_prior(census)
+    net_wins, prior = census.net_wins, guiding_prior(census)
     if passes and not run.ties_are_costly:
         return fit_ratings(run.runner, net_wins, run.games(), passes, prior=prior)
     # The census alone gives a first step.

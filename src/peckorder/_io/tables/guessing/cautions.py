@@ -129,7 +129,7 @@ def _about_winners(layout: Layout, sides: Pair, spare: list[Column]) -> Iterator
     if len(spare) > 1 and (scores := winning_scores(sides)):
         rows = zip(sides.first.cells, scores.first.cells, scores.second.cells, strict=True)
         if any(name and ours == theirs for name, ours, theirs in rows):
-            message = f"{every}, though some have level or blank scores; to go by the scores"
+            message = f"{every}, though some have equal or blank scores; to go by the scores"
             yield Caution(message, replace(undirected, scores=scores.names))
     if not table.headed and layout.weight and len(table.columns) == 3:
         weights = set(table.column(layout.weight).numbers.values())

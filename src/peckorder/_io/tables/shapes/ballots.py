@@ -11,7 +11,7 @@ from peckorder._io.tables.suspects import name_warnings
 from peckorder._passes.source import Source
 
 
-class Entries:
+class BallotEntries:
     """Entry e says that ballot `ballots[e]` gives item `items[e]` the key `keys[e]`. The least is best."""
 
     def __init__(self) -> None:
@@ -42,7 +42,7 @@ class Entries:
 def ballot_source(
     scan: Scan,
     labels: Sequence[Hashable],
-    entries: Entries,
+    entries: BallotEntries,
     weights: np.ndarray,
     layout: str,
     place: Callable[[int], str],

@@ -11,11 +11,11 @@ import numpy as np
 
 from peckorder._core.errors import InputError
 from peckorder._core.spelling import option
-from peckorder._io.tables.cells import as_text, is_no_vote, to_measurement, to_place
+from peckorder._io.tables.cells import is_no_vote, text_of, to_measurement, to_place
 from peckorder._io.tables.chunks import Scan
 from peckorder._io.tables.column import listed
 from peckorder._io.tables.layouts import Layout
-from peckorder._io.tables.shapes.ballots import Entries, ballot_source
+from peckorder._io.tables.shapes.ballots import BallotEntries, ballot_source
 from peckorder._io.text.names import Numbering, twin_warnings
 from peckorder._passes.source import Source
 
@@ -39,7 +39,7 @@ def read_contests(scan: Scan, layout: Layout) -> Source:
         chunk.refuse_repeated_header(columns)
         chunk.refuse_errors(columns)
         for column in (item, *contest):
-            chunk.refuse(chunk.each(column, as_text, object) == "", column, "Fill it in, or remove the row.")
+            chunk.refuse(chunk.each(column, text_of, object) == "", column, "Fill it in, or remove the row.")
         results = np.stack([chunk.numbers(column, _to_result) for column in criteria], axis=1)
         remedy = "Write a finite number with no thousands mark, or a word such as DNF."
         for column, values in zip(criteria, results.T, strict=True):
@@ -67,7 +67,7 @@ def read_contests(scan: Scan, layout: Layout) -> Source:
             f"Name each column that tells contests apart with {option('contest')}, "
             f"or keep only some rows with {option('where')}."
         )
-    entries = Entries()
+    entries = BallotEntries()
     count = int(ballots.max(initial=-1)) + 1
     for criterion, criterion_keys in enumerate(all_keys.T):
         entries.add(criterion * count + ballots, ids, criterion_keys)
@@ -100,7 +100,7 @@ def _to_result(cell: Any, decimal_comma: bool) -> float:
     for parse in (to_measurement, to_place):
         if not math.isnan(number := parse(cell, decimal_comma)):
             return number
-    return math.inf if re.match(r"[-+$]?\d", as_text(cell)) else math.nan
+    return math.inf if re.match(r"[-+$]?\d", text_of(cell)) else math.nan
 
 
 def _joint_numbers(parts: list[np.ndarray], rows: int) -> np.ndarray:

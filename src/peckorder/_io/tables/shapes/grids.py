@@ -10,11 +10,11 @@ import numpy as np
 
 from peckorder._core.errors import InputError
 from peckorder._core.spelling import option
-from peckorder._io.tables.cells import as_text, is_missing, is_no_vote, to_measurement, to_place
+from peckorder._io.tables.cells import is_missing, is_no_vote, text_of, to_measurement, to_place
 from peckorder._io.tables.chunks import Chunk, Scan
 from peckorder._io.tables.column import Column, listed, specification
 from peckorder._io.tables.layouts import Layout
-from peckorder._io.tables.shapes.ballots import Entries, ballot_source
+from peckorder._io.tables.shapes.ballots import BallotEntries, ballot_source
 from peckorder._io.tables.table import Table
 from peckorder._io.text.names import Numbering, clean_text, is_error
 from peckorder._passes.source import Source
@@ -41,7 +41,7 @@ class GridColumns(NamedTuple):
 
 
 def read_grid(scan: Scan, layout: Layout) -> Source:
-    table, entries = scan.table, Entries()
+    table, entries = scan.table, BallotEntries()
     columns = grid_columns(table, layout)
     worded = [column.share(_is_worded_place) >= 0.5 for column in columns.values if column.filled]
     parse = to_place if layout.format == "ranks" and any(worded) else to_measurement
@@ -197,7 +197,7 @@ class GridRows:
         if cell not in self._known:
             value = self._parse(cell, decimal_comma)
             if math.isnan(value):
-                blank = is_missing(cell) or is_no_vote(cell) or as_text(cell) in DIAGONAL
+                blank = is_missing(cell) or is_no_vote(cell) or text_of(cell) in DIAGONAL
                 value = math.nan if blank else math.inf
             self._known[cell] = value
         return self._known[cell]
@@ -207,7 +207,7 @@ class GridRows:
         cells, indices = chunk.distinct(names)
         headings = {column.heading for column in self._columns.values}
         for row in np.flatnonzero(chunk.kept)[:0:-1]:
-            name = as_text(cells[indices[row]])
+            name = text_of(cells[indices[row]])
             if not is_total(name) or name in headings:
                 return
             self._total_rows.append(name)
@@ -220,7 +220,7 @@ class GridRows:
             if self.names.numbers([cell])[0] != expected:
                 place = f"{self._scan.table.name}, row {chunk.first_row + row}"
                 self._scan.bad.reject(
-                    f"{place}: the name {as_text(cell)!r} is empty or repeated",
+                    f"{place}: the name {text_of(cell)!r} is empty or repeated",
                     f"Give each item one row; if the rows are voters, give {option('transpose', True)}.",
                 )
                 chunk.kept[row] = False

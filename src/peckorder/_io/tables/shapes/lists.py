@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._io.tables.cells import as_text, is_no_vote, list_separator, split_list
+from peckorder._io.tables.cells import is_no_vote, list_separator, split_list, text_of
 from peckorder._io.tables.chunks import Chunk, Scan
 from peckorder._io.tables.column import Column, listed
 from peckorder._io.tables.layouts import Layout
-from peckorder._io.tables.shapes.ballots import Entries, ballot_source
+from peckorder._io.tables.shapes.ballots import BallotEntries, ballot_source
 from peckorder._io.tables.table import Table
 from peckorder._io.text.names import Numbering, is_blank
 from peckorder._passes.source import Source
@@ -31,8 +31,8 @@ class _Names:
         return self.items.numbers([self._name(cell) for cell in cells])
 
     def _name(self, cell: Hashable) -> Hashable:
-        if not is_blank(cell) and (is_no_vote(cell) or as_text(cell) in _PADDING):
-            self.non_names.add(as_text(cell))
+        if not is_blank(cell) and (is_no_vote(cell) or text_of(cell) in _PADDING):
+            self.non_names.add(text_of(cell))
             return None
         return cell
 
@@ -47,7 +47,7 @@ def list_columns(table: Table, layout: Layout) -> list[Column]:
 
 
 def read_lists(scan: Scan, layout: Layout) -> Source:
-    table, names, entries = scan.table, _Names(scan), Entries()
+    table, names, entries = scan.table, _Names(scan), BallotEntries()
     columns = list_columns(table, layout)
     if not columns:
         raise InputError(f"{table.name}: no column holds names, among {table.listed()}")
@@ -99,11 +99,11 @@ def read_lists(scan: Scan, layout: Layout) -> Source:
 
 
 def _add_cells(
-    entries: Entries, chunk: Chunk, column: Column, separator: str, names: _Names, before: int
+    entries: BallotEntries, chunk: Chunk, column: Column, separator: str, names: _Names, before: int
 ) -> None:
     """Each different cell is split once, and its entries are repeated for the rows that have it."""
     cells, indices = chunk.distinct(column)
-    lists = [split_list(as_text(cell), separator) for cell in cells]
+    lists = [split_list(text_of(cell), separator) for cell in cells]
     ids = names.numbers(name for groups in lists for group in groups for name in group)
     keys = np.array([key for groups in lists for key, group in enumerate(groups) for _ in group], np.float64)
     lengths = np.array([sum(map(len, groups)) for groups in lists], np.int64)
@@ -116,7 +116,7 @@ def _add_cells(
 
 def read_picks(scan: Scan, layout: Layout) -> Source:
     """Each row shows some items. The best beats the others, and the worst, if there is one, loses to them."""
-    table, names, entries = scan.table, _Names(scan), Entries()
+    table, names, entries = scan.table, _Names(scan), BallotEntries()
     picks = [table.column(name) for name in (layout.winner, layout.loser) if name]
     weight = [table.column(layout.weight)] if layout.weight else []
     shown = [column for column in list_columns(table, layout) if column not in picks]

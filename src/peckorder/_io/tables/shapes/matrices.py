@@ -9,7 +9,7 @@ import numpy as np
 
 from peckorder._core.errors import InputError
 from peckorder._io.matrices.arrays import MatrixSource
-from peckorder._io.tables.cells import as_text, is_missing, to_points
+from peckorder._io.tables.cells import is_missing, text_of, to_points
 from peckorder._io.tables.chunks import Scan
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.shapes.ballots import described
@@ -55,9 +55,6 @@ def read_matrix(scan: Scan, layout: Layout) -> Source:
     source = MatrixSource(np.nan_to_num(matrix, copy=False), table.name, "labelled matrix", ordered, reverse)
     if blanks:
         source.description.notes.append(f"blank or missing entries, read as no wins: {blanks:,}")
-    with np.errstate(over="ignore"):
-        if (total := float(matrix.sum())).is_integer():
-            source.description.comparisons = int(total)
     source.description.warnings += twin_warnings(ordered) + grid.warnings()
     return described(source, scan)
 
@@ -123,8 +120,8 @@ def _is_entry(cell: str) -> bool:
 
 def _matching(name: str, headings: list[str], rows: Numbering) -> list[int]:
     """For each row, the column of the same item."""
-    down = [*map(as_text, rows.labels)]
-    across = [as_text(heading) if (row := rows.find(heading)) is None else down[row] for heading in headings]
+    down = [*map(text_of, rows.labels)]
+    across = [text_of(heading) if (row := rows.find(heading)) is None else down[row] for heading in headings]
     if set(across) != set(down):
         if len(across) == len(down) and _count_from_one(across) and not set(across) & set(down):
             return list(range(len(down)))
@@ -149,7 +146,7 @@ def _count_from_one(headings: Sequence[str]) -> bool:
 
 
 def _to_wins(cell: Any, decimal_comma: bool) -> float:
-    text = as_text(cell)
+    text = text_of(cell)
     if text != "-" and _GAMES.fullmatch(text):
         return sum(_GAME_POINTS.get(game, 0.0) for game in text)
     return to_points(cell, decimal_comma)

@@ -1,27 +1,15 @@
-"""The randomness that lets an insertion search leave a local optimum."""
+"""Annealing, which lets an insertion search leave a local optimum."""
 
 import math
 
 import numpy as np
 
-from peckorder._core.compiling import kernel, mix
+from peckorder._core.compiling import kernel
 
 # A place this many temperatures worse than the best is all but never chosen.
 _REACH = 9.0
 # The last temperature of a run of sweeps, as a share of the first.
 _COOLING = 0.25
-
-
-@kernel
-def uniform(seed: int, turn: int) -> float:
-    """A number strictly between 0 and 1, fixed by its arguments."""
-    return (float(np.int64(mix(np.int64(seed + turn)) >> np.uint64(12))) + 0.5) / 2**52
-
-
-@kernel
-def below(count: int, seed: int, turn: int) -> int:
-    """A whole number from 0 to `count` - 1, fixed by its arguments."""
-    return int(uniform(seed, turn) * count)
 
 
 @kernel

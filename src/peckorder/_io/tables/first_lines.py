@@ -48,9 +48,8 @@ def find_heading(lines: Sequence[str], wanted: Layout) -> Heading:
     heading = find_header(lines, wanted) or _evident_heading(lines, wanted)
     below = [row for row in _rows(lines, heading.separator) if row.start >= heading.start]
     longer = all(len(row.cells) == len(heading.names) + 1 for row in below[:5])
-    if (
-        heading.headed and longer and any(row.cells[-1] for row in below)
-    ):  # R writes no heading over row names
+    # R writes no heading over row names.
+    if heading.headed and longer and any(row.cells[-1] for row in below):
         heading = heading._replace(names=["", *heading.names])
     for above, row in itertools.pairwise(_rows(lines, heading.separator)[:4]):
         if heading.headed and _is_import_row(row):
