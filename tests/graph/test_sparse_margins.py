@@ -23,7 +23,7 @@ def opponents_rise(margins):
 
 @pytest.fixture(autouse=True, params=["interpreted", "compiled"])
 def both_ways(request, monkeypatch):
-    monkeypatch.setattr(compiling, "_MOST_INTERPRETED_STEPS", -1 if request.param == "compiled" else np.inf)
+    monkeypatch.setattr(compiling, "_most_interpreted_steps", -1 if request.param == "compiled" else np.inf)
     monkeypatch.setattr(margins, "_BLOCK_ENTRIES", 50)
     monkeypatch.setattr(margins, "_COPIED_ENTRIES", 50)
     monkeypatch.setattr(sorting, "_INDEX_STRIDE", 4)
@@ -88,7 +88,7 @@ def test_strong_components_are_scipys_and_winners_come_first(seed):
 
 
 def test_a_long_search_for_components_can_be_stopped(monkeypatch):
-    monkeypatch.setattr(compiling, "_MOST_INTERPRETED_STEPS", np.inf)
+    monkeypatch.setattr(compiling, "_most_interpreted_steps", np.inf)
     monkeypatch.setattr(components, "_LEAST_STEPS", 5)
     chain = DenseMargins(np.eye(20, k=1)).sparse()
     assert len(components.strong_components(chain, np.zeros(1, bool))[1]) == 21

@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from peckorder._api.converting import convert
 from peckorder._io.ballots.source import from_rankings
+from peckorder._io.objects.callables import from_batches
 
 _WEIGHTS = {"small": 2, "large": 50_000, "fractional": 0.3}
 
@@ -23,9 +25,14 @@ def warming_inputs(folder: Path) -> dict[str, Callable[[], Any]]:
         "a few items": partial(games, items=8, rows=60),
         "a small league": partial(games, items=24, rows=1_000),
         "a long season": partial(games, items=20, rows=20_000),
+        "very long rivalries": partial(games, items=5, rows=150_000),
         "a thin graph": partial(games, items=300, rows=900),
         "a sparse league": partial(games, items=150, rows=2_500),
+        "a graph whose bound needs cuts": partial(_de_bruijn, items=100, degree=3),
         "a tournament": partial(_tournament, items=700),
+        "a tournament as rows": partial(_tournament_rows, items=260),
+        "a tournament as weighted rows": partial(_tournament_rows, items=260, weighted=True),
+        "a packed tournament": partial(_packed, folder / "games.peck", items=260),
         "very uneven weights": lambda: _tournament(90) * (1 + 10**6 * np.eye(90, k=45, dtype=int)),
         "a few long ballots": partial(_ballots, voters=5, items=260, length=260),
         "many ballots": partial(_ballots, voters=3_000, items=12, length=8),
@@ -42,13 +49,17 @@ def warming_inputs(folder: Path) -> dict[str, Callable[[], Any]]:
 
 
 def _games(path: Path, items: int, rows: int, weight: float | None = None) -> Path:
-    """A file of games, some of them tied. Low numbers play more, and tend to win."""
+    """A file of games, some of them tied. Low numbers play more, and tend to win.
+
+    Five more players meet only one another, and so make a tiny component that no reduction removes.
+    """
     random = np.random.default_rng(0)
     sides = np.sort((items * random.random((rows, 2)) ** 2).astype(int), axis=1).tolist()
     outcomes = random.choice(["model_a", "model_b", "tie"], rows, p=[0.74, 0.24, 0.02])
     heading, cell = ("", "") if weight is None else (",weight", f",{weight}")
     lines = (f"p{a},p{b},{outcome}{cell}\n" for (a, b), outcome in zip(sides, outcomes, strict=True))
-    path.write_text(f"model_a,model_b,winner{heading}\n" + "".join(lines), "utf-8")
+    apart = (f"q{a},q{(a + step) % 5},model_a{cell}\n" for a in range(5) for step in (1, 2))
+    path.write_text("".join([f"model_a,model_b,winner{heading}\n", *lines, *apart]), "utf-8")
     return path
 
 
@@ -58,6 +69,20 @@ def _tournament(items: int) -> np.ndarray:
     upper[:3] = np.triu(np.ones((3, items), bool), 1)
     upper[0, 2] = False
     return upper | np.tril(~upper.T, -1)
+
+
+def _tournament_rows(items: int, weighted: bool = False) -> Any:
+    winners, losers = _tournament(items).nonzero()
+    return from_batches(lambda: [(winners, losers, np.ones(len(winners)) if weighted else None)], items)
+
+
+def _packed(path: Path, items: int) -> Path:
+    convert(_tournament(items), path)
+    return path
+
+
+def _de_bruijn(items: int, degree: int) -> list[tuple[int, int]]:
+    return [(u, (degree * u + step) % items) for u in range(items) for step in range(degree)]
 
 
 def _ballots(voters: int, items: int, length: int, **options: Any) -> Any:

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,7 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 UNCOMPILED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 # Python takes a few hundredths of a second over this many steps, where compiling takes some tenths.
-_MOST_INTERPRETED_STEPS = 30_000
+_most_interpreted_steps = 30_000
 _steps_asked: Counter[object] = Counter()
 
 
@@ -54,9 +54,20 @@ def kernel(function: Function) -> Function:
 def compiled_if_worthwhile(function: Function, steps: int) -> Function:
     """A kernel's plain Python, until this process has asked enough steps of it to repay compiling."""
     _steps_asked[function] += steps
-    if _steps_asked[function] > _MOST_INTERPRETED_STEPS:
+    if _steps_asked[function] > _most_interpreted_steps:
         return function
     return getattr(function, "py_func", function)
+
+
+@contextlib.contextmanager
+def compiling_everything() -> Iterator[None]:
+    """Meanwhile no kernel is interpreted, however small its input."""
+    global _most_interpreted_steps
+    before, _most_interpreted_steps = _most_interpreted_steps, -1
+    try:
+        yield
+    finally:
+        _most_interpreted_steps = before
 
 
 def cache_is_writable() -> bool:
