@@ -160,3 +160,10 @@ def test_refusals(options, message):
 def test_nothing_to_move(rows, order):
     found = stability(rows, order, resamples=2)
     assert found.interval_high == found.worst_rank == [1] * len(order) and not found.other_orders_as_good
+
+
+@pytest.mark.parametrize("function", [peckorder.score, peckorder.upsets, peckorder.stability])
+def test_a_result_in_place_of_its_order_is_refused(function):
+    games = [("a", "b")]
+    with pytest.raises(peckorder.InputError, match=r"such as result\.order, not a Result"):
+        function(games, peckorder.rank(games))

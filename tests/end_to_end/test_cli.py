@@ -134,7 +134,7 @@ def test_groups_are_ranked_and_scored_apart(run, tmp_path):
     rows = "pen,winner,loser\nx,a,b\ny,b,a\nx,a,b\nx,b,a\ny,,a\n"
     ranked = run("rank - --group-by pen --skip-bad-rows --upsets upsets.csv", rows)
     assert ranked.stdout == "group,rank,item\nx,1,a\nx,2,b\ny,1,b\ny,2,a\n"
-    assert "2 groups" in ranked.stderr and "1 skipped rows" in ranked.stderr
+    assert "2 groups" in ranked.stderr and "1 skipped row " in ranked.stderr
     assert (tmp_path / "upsets.csv").read_text() == "group,winner,loser,weight\nx,b,a,1\n"
     (tmp_path / "order").write_text(ranked.stdout)
     scored = json.loads(

@@ -156,3 +156,13 @@ def test_groups_take_ratings_and_min_games(tmp_path):
     header, *rows = (tmp_path / "o.csv").read_text().splitlines()
     assert header == "group,rank,item,rating,rating_error" and [row[:5] for row in rows] == ["x,1,a", "x,2,b"]
     assert done.stdout == "1\n" and "too few games: 3;" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "warned"), [("order.xlsx", True), ("order.JSON", True), ("order.txt", False)]
+)
+def test_csv_under_the_name_of_another_format_earns_a_warning(tmp_path, name, warned):
+    (tmp_path / "games.csv").write_text(CYCLE)
+    done = shell(f"peckorder rank games.csv -o {name}", tmp_path)
+    assert (tmp_path / name).read_text() == ORDER
+    assert (f"warning: {name}: is written as plain CSV" in done.stderr) == warned

@@ -127,11 +127,11 @@ def test_general_digraphs_in_one_pass(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_majority_links_level_pairs_both_ways(seed):
+def test_majority_links_tied_pairs_both_ways(seed):
     wins = np.random.default_rng(seed).integers(0, 3, (6, 6)) + np.triu(np.ones((6, 6), int))
     found = peckorder.components(wins, majority=True)
     check_components(found, graph_of(np.argwhere(wins >= wins.T), 6))
-    assert f"{((wins == wins.T).sum() - 6) // 2} pairs are level" in found.notes[0]
+    assert found.notes[0].endswith(f"linked both ways: {((wins == wins.T).sum() - 6) // 2}")
 
 
 @pytest.mark.parametrize("items", [0, 1])

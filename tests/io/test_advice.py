@@ -156,3 +156,10 @@ def test_timestamps_are_not_ranked_even_with_a_format(tmp_path):
         "a b",
         "1/2",
     ]
+
+
+@pytest.mark.parametrize(("step", "warned"), [(1, False), (3, True)])
+def test_a_column_that_numbers_the_rows_is_not_offered_as_a_weight(tmp_path, step, warned):
+    path = tmp_path / "votes.csv"
+    path.write_text("num,winner,loser\n" + "".join(f"{step * row},a,b\n" for row in range(9)))
+    assert any("to weigh by it" in warning for warning in peckorder.inspect(path).warnings) == warned

@@ -105,3 +105,10 @@ def test_names_stay_text_in_a_notebook():
     page = peckorder.rank([("<script>", "<SCRIPT>"), *((k, k + 1) for k in range(60))], "wins")._repr_html_()
     assert "&lt;script&gt;" in page and "<script" not in page.lower()
     assert "and 13 more" in page
+
+
+def test_a_sparse_matrix_has_its_diagonal_as_self_comparisons(tmp_path):
+    matrix = scipy.sparse.csr_array(np.array([[4, 2], [1, 0]]))
+    scipy.sparse.save_npz(tmp_path / "wins.npz", matrix)
+    for found in map(peckorder.inspect, (matrix, tmp_path / "wins.npz")):
+        assert (found.layout, found.comparisons, found.self_comparisons) == ("sparse matrix", 3, 1)

@@ -39,8 +39,8 @@ def inspect(data: Any, *, threads: int | None = None, progress: Progress | None 
 
     Args:
         data: Anything that `rank` takes.
-        threads: The threads to use; by default every core.
-        progress: Called as the passes go on.
+        threads: By default, every core.
+        progress: As for `rank`.
 
     Returns:
         The layout, the columns, the first comparisons, and counts of items, ties, missing pairs and groups.

@@ -167,9 +167,7 @@ def _result(method: str, ranking: Ranking, run: Run, whole: Run, kept: np.ndarra
         lower_bound=amount(bound),
         optimal=proved.optimal,
         gap=proved.gap,
-        stopped="optimal"
-        if proved.optimal and ranking.stopped != "interrupted"
-        else ranking.stopped or "passes",
+        stopped="optimal" if proved.optimal and ranking.stopped != "interrupted" else ranking.stopped,
         guarantee=proved.in_words(),
         method=method,
         passes=run.runner.passes - run.runner.resumed + run.runner.extra_reads,

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from peckorder._core.errors import InputError
+from peckorder._core.phrases import counted, upsets_and_bound
 from peckorder._methods.ranking import Stopped
 from peckorder._passes.census import Census
 from peckorder._passes.source import Source
@@ -180,10 +181,9 @@ class Result(InputFacts):
         return module.table(columns) if library == "pyarrow" else module.DataFrame(columns)
 
     def _repr_html_(self) -> str:
-        cost = "not scored" if self.cost is None else f"{self.cost:,}"
         lines = [
-            f"Upsets: {cost}; no order has fewer than {self.lower_bound:,}",
-            f"{self.items:,} items, {self.comparisons:,} comparisons ({self.layout})",
+            f"Upsets: {upsets_and_bound(self.cost, self.lower_bound)}",
+            f"{counted(self.items, 'item')}, {counted(self.comparisons, 'comparison')} ({self.layout})",
             f"Guarantee: {self.guarantee}",
             *(f"Warning: {warning}" for warning in self.warnings),
         ]
@@ -212,8 +212,10 @@ def as_number(weight: float, census: Census) -> float:
 
 def input_facts(source: Source, census: Census, ranked: Census | None = None) -> dict[str, Any]:
     """The attributes of `InputFacts`. `ranked` is the census of the items ranked, if some were left out."""
-    told = source.description
+    told, decided_rows = source.description, census.rows - census.self_comparisons
     warnings = list(told.warnings)
+    if not census.items:
+        warnings.append("the input holds no comparison")
     if (unlinked := (ranked or census).groups) > 1:
         warnings.append(
             f"the items fall into {unlinked:,} groups that never met, or only tied; "
@@ -222,9 +224,7 @@ def input_facts(source: Source, census: Census, ranked: Census | None = None) ->
     return {
         "layout": told.layout,
         "items": census.items,
-        "comparisons": census.rows - census.self_comparisons
-        if told.comparisons is None
-        else told.comparisons,
+        "comparisons": decided_rows if told.comparisons is None else told.comparisons,
         "ties": told.ties,
         "self_comparisons": census.self_comparisons,
         "skipped_rows": told.skipped_rows,

@@ -8,10 +8,10 @@ import numpy as np
 
 from peckorder._analysis.stability import free_ranges, rank_intervals
 from peckorder._api.eligible import among_eligible
+from peckorder._api.naming import ids_in_order
 from peckorder._api.opening import open_runner
 from peckorder._api.results import Record
-from peckorder._api.scoring import ids_in_order
-from peckorder._core.errors import InputError, whole_number
+from peckorder._core.errors import whole_number
 from peckorder._passes.census import THIN_RULE, take_census
 from peckorder._passes.runner import Progress
 
@@ -87,10 +87,6 @@ def stability(
         ([1, 2, 2], [1, 3, 3], True)
     """
     resamples, seed = whole_number("resamples", resamples, 0), whole_number("seed", seed, 0)
-    if isinstance(order, str) or not isinstance(order, Iterable):
-        raise InputError(
-            f"the order must be a list of items, such as result.order, not a {type(order).__name__}"
-        )
     runner = among_eligible(open_runner(data, threads=threads, memory=memory, progress=progress), min_games)
     census = take_census(runner)
     labels = runner.source.labels or ()

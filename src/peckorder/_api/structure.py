@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from peckorder._api.naming import ids_by_label
 from peckorder._api.opening import open_runner
 from peckorder._api.results import Record
-from peckorder._api.scoring import ids_by_label
 from peckorder._core.errors import InputError, whole_number
 from peckorder._core.spelling import option
 from peckorder._graph.components import strong_components
@@ -169,7 +169,7 @@ def _stored_components(run: Run, majority: bool) -> tuple[np.ndarray, np.ndarray
     arcs = load_arcs(run.runner, majority)
     if majority:
         tied = (arcs.items * (arcs.items - 1) - arcs.entries) // 2
-        note = f"majority graph: {tied:,} pairs are tied or never met, and count as linked both ways"
+        note = f"majority graph: pairs that are tied or never met, and so linked both ways: {tied:,}"
         return *cuts_from_net_wins(net_wins(arcs)), None, [note]
     order, edges = strong_components(arcs)
     cyclic = np.flatnonzero(np.diff(edges) > 1)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from peckorder._api.eligible import among_eligible
+from peckorder._api.naming import ids_in_order, labels_of
 from peckorder._api.opening import open_runner
-from peckorder._api.scoring import ids_in_order, labels_of
 from peckorder._core.orders import ranks_of
 from peckorder._passes.runner import Runner
 

@@ -1,5 +1,7 @@
 """The `peckorder` command. NumPy and Numba are imported only once a command runs."""
 
+import os
+import shlex
 import sys
 from typing import Annotated
 
@@ -33,7 +35,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (
+_COMMANDS = (
     ranking.rank,
     scoring.score,
     inspecting.inspect,
@@ -46,7 +48,8 @@ for command in (
     converting.convert,
     generating.generate,
     warming.warm,
-):
+)
+for command in _COMMANDS:
     describe_flags(command)
     # Typer has its own way with a broken pipe, so failures are caught before they reach it.
     app.command(cls=PlainHelp, short_help=(command.__doc__ or "").splitlines()[0])(
@@ -69,8 +72,15 @@ def _before_any_command(
     """Only the signature is used."""
 
 
+def _refuse_a_bare_input(arguments: list[str]) -> None:
+    commands = [command.__name__ for command in _COMMANDS]
+    if arguments and arguments[0] not in commands and os.path.exists(arguments[0]):
+        raise peckorder.InputError(f"a command comes first, as in:\n  peckorder rank {shlex.join(arguments)}")
+
+
 def main() -> None:
     tune_process()
     sys.stdout = open_standard_output()
     with stopping_on_signals(), spelt_as_flags(), reporting_failures():
+        _refuse_a_bare_input(sys.argv[1:])
         app(prog_name="peckorder")

@@ -12,16 +12,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from peckorder._cli import terminal
+from peckorder._cli.flags import AsJson, Output, Seed, Top
 from peckorder._cli.judges.person import Person, Stop, Undo, item_text, reading_single_keys
 from peckorder._cli.output import refuse_overwriting, whole_file, write_csv, write_json
-from peckorder._cli.reading import AsJson, Output, Seed
 from peckorder._core.errors import InputError
+from peckorder._core.phrases import upsets_and_bound
 from peckorder._core.spelling import option
 
 if TYPE_CHECKING:
     from peckorder._api.judging import JudgedResult
-
-Top = Annotated[int | None, Option(min=1, metavar="K", help="Spend the questions on the first K places.")]
 
 
 def ask(
@@ -127,9 +126,6 @@ def _ask_person(rank: Callable[..., "JudgedResult"], log: Path, budget: int, mos
 
 def _tell_summary(result: "JudgedResult", log: Path) -> None:
     terminal.tell(f"Answers: {result.questions:,} about {result.items:,} items, kept in {log}")
-    terminal.tell(
-        f"Upsets among them: {terminal.number(result.cost or 0)}; "
-        f"no order has fewer than {terminal.number(result.lower_bound)}"
-    )
+    terminal.tell(f"Upsets among them: {upsets_and_bound(result.cost, result.lower_bound)}")
     if result.stopped == "interrupted":
         terminal.tell("Stopped early. The same command goes on from here.")

@@ -7,9 +7,11 @@ from typer import Option
 
 import peckorder
 from peckorder._cli import terminal
+from peckorder._cli.flags import AsJson, Seed, Threads
 from peckorder._cli.output import write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import AsJson, Seed, Threads, takes_input
+from peckorder._cli.reading import takes_input
+from peckorder._core.phrases import amount
 
 
 @takes_input
@@ -35,7 +37,7 @@ def compare(
     for row in table["methods"]:
         ratio = "-" if row["ratio"] is None else f"{row['ratio']:.4f}"
         print(
-            f"{row['method']:<22}{terminal.number(row['cost']):>16}{ratio:>9}{row['passes']:>8}"
+            f"{row['method']:<22}{amount(row['cost']):>16}{ratio:>9}{row['passes']:>8}"
             f"{row['state_bytes']:>15,}{row['seconds']:>9.2f}",
             flush=True,
         )

@@ -7,9 +7,10 @@ from typer import Option
 
 import peckorder
 from peckorder._cli import terminal
+from peckorder._cli.flags import Threads
 from peckorder._cli.output import refuse_overwriting
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import Threads, takes_input
+from peckorder._cli.reading import takes_input
 
 
 @takes_input

@@ -9,9 +9,9 @@ from typer import Argument, Option
 
 import peckorder
 from peckorder._cli import terminal
+from peckorder._cli.flags import Seed
 from peckorder._cli.output import whole_file, write_csv
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import Seed
 from peckorder._core.errors import InputError
 
 _FAMILY_HELP = (

@@ -12,6 +12,7 @@ from peckorder._cli.output import write_csv, write_json
 from peckorder._cli.progress import watching
 from peckorder._core.errors import InputError
 from peckorder._core.labels import as_text
+from peckorder._core.phrases import counted, upsets_and_bound
 from peckorder._core.spelling import option
 
 if TYPE_CHECKING:
@@ -140,17 +141,12 @@ def _tell_summary(results: dict[Hashable, "Result"], totals: dict[str, Any]) -> 
     def total(attribute: str) -> int:
         return sum(getattr(result, attribute) for result in results.values())
 
-    left_out = terminal.left_out(total("ties"), total("self_comparisons"), totals["skipped_rows"])
-    terminal.tell(
-        f"Read: {len(results):,} groups, {total('items'):,} items, {total('comparisons'):,} comparisons"
-        f"{left_out} ({totals['layout']})"
-    )
+    summed = ("items", "comparisons", "total_weight", "ties", "self_comparisons")
+    read = terminal.what_was_read(totals | {attribute: total(attribute) for attribute in summed})
+    terminal.tell(f"Read: {counted(len(results), 'group')}, {read}")
     if excluded := sum(len(result.excluded) for result in results.values()):
         terminal.tell(f"Items left out for too few games: {excluded:,}; {option('json')} lists them")
     for note in totals["notes"]:
         terminal.tell(f"Note: {note}")
-    cost = "not scored" if totals["cost"] is None else terminal.number(totals["cost"])
-    terminal.tell(
-        f"Upsets: {cost} in all; no orders have fewer than {terminal.number(totals['lower_bound'])}"
-    )
-    terminal.tell(f"Proved optimal: {total('optimal'):,} of {len(results):,} groups")
+    terminal.tell(f"Upsets in all groups: {upsets_and_bound(totals['cost'], totals['lower_bound'])}")
+    terminal.tell(f"Proved optimal: {total('optimal'):,} of {counted(len(results), 'group')}")

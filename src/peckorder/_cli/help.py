@@ -9,11 +9,11 @@ from typer.core import TyperCommand
 from typer.models import ArgumentInfo
 
 from peckorder._cli.examples import EXAMPLES
-from peckorder._cli.reading import _input_parameters
+from peckorder._cli.reading import input_parameters
 
 # Flags by their parameters' names. Any other belongs to Method, unless it sets `rich_help_panel` itself.
 _PANELS = {
-    "Input": {*inspect.signature(_input_parameters).parameters, "group_by", "min_games", "order"},
+    "Input": {*inspect.signature(input_parameters).parameters, "group_by", "min_games", "order"},
     "Method": set(),
     "Output": {"output", "as_json", "ratings", "upsets", "report", "resamples", "planted", "log"},
     "Scale": {"memory", "threads", "checkpoint", "scheduler", "workers", "concurrency"},

@@ -5,9 +5,11 @@ from typing import Any
 
 import peckorder
 from peckorder._cli import terminal
+from peckorder._cli.flags import AsJson, Threads
 from peckorder._cli.output import write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import AsJson, Threads, takes_input
+from peckorder._cli.reading import takes_input
+from peckorder._core.phrases import amount, first_few
 
 _MOST_COLUMNS = 40
 
@@ -21,16 +23,16 @@ def inspect(source: Any, inputs: list[str], threads: Threads = None, as_json: As
         write_json(sys.stdout, facts)
         return
     for key, value in facts.items():
-        for entry in _entries(key, value):
-            print(f"{key.replace('_', ' '):<19}{terminal.printable_message(entry)}")
+        for line, entry in enumerate(_entries(key, value)):
+            label = "" if line else key.replace("_", " ")
+            print(f"{label:<19}{terminal.printable_message(entry)}")
 
 
 def _entries(key: str, value: Any) -> list[str]:
     if isinstance(value, bool):
         return ["yes" if value else "no"]
     if not isinstance(value, list | str):
-        return [terminal.number(value)]
+        return [amount(value)]
     if key.startswith("columns") and value:
-        more = f" and {len(value) - _MOST_COLUMNS:,} more" if len(value) > _MOST_COLUMNS else ""
-        value = ", ".join(value[:_MOST_COLUMNS]) + more
+        return [first_few(value, _MOST_COLUMNS)]
     return [value] if isinstance(value, str) else value

@@ -17,9 +17,6 @@ _LINES = (
 )
 # The backspace keeps a method to a line: help is otherwise wrapped as one paragraph.
 MethodFlag = Annotated[MethodName, Option(help="\b\n" + "\n".join(_LINES))]
-MinGames = Annotated[
-    int | None, Option(metavar="N", help="Leave out the items with fewer games, and their comparisons.")
-]
 
 
 def takes_method_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -11,13 +11,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any, cast
 
-from peckorder._cli.terminal import printable
+from peckorder._cli.terminal import printable, tell_warnings
 from peckorder._core.atomic import drafted, is_open_as, naming_write_errors
 from peckorder._core.errors import InputError
 from peckorder._core.labels import as_text
+from peckorder._core.spelling import option
 
 # What a spreadsheet would run as a formula. A name that already looks escaped is escaped again.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)'*[-+=@\t\r]")
+_NOT_CSV = (".json", ".jsonl", ".tsv", ".gz", ".parquet", ".xlsx", ".xls", ".ods", ".html", ".peck")
 
 
 class _NamedFile(io.FileIO):
@@ -25,10 +27,10 @@ class _NamedFile(io.FileIO):
 
     def __init__(self, descriptor: int, name: object) -> None:
         super().__init__(descriptor, "w")
-        self._shown_as = name
+        self.name = str(name)
 
     def write(self, data: Any) -> int:
-        with naming_write_errors(self._shown_as):
+        with naming_write_errors(self.name):
             return super().write(data)
 
 
@@ -68,6 +70,9 @@ def refuse_overwriting(path: Path, inputs: Sequence[str]) -> None:
 
 
 def write_csv(file: IO[str], header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    if Path(name := str(getattr(file, "name", ""))).suffix.lower() in _NOT_CSV:
+        remedy = f"; {option('json')} writes JSON" if name.lower().endswith(".json") else ""
+        tell_warnings([f"{name}: is written as plain CSV, whatever its name{remedy}"])
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(header)
     shown = printable if file.isatty() else _escaped

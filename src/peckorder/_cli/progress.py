@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from peckorder._cli.terminal import tell
+from peckorder._core.phrases import amount
 
 if TYPE_CHECKING:
     from peckorder._passes.runner import Progress
@@ -34,11 +35,8 @@ class _Bars:
     def search(self, done: float | None, cost: float) -> None:
         if time.perf_counter() - self._opened < _QUIET_SECONDS:
             return
-        shown = f"{cost:,.0f}" if float(cost).is_integer() and cost < 1e15 else f"{cost:,.7g}"
-        description, length_known = (
-            f"{'bounding' if done is None else 'searching'}: cost {shown}",
-            done is not None,
-        )
+        length_known = done is not None
+        description = f"{'searching' if length_known else 'bounding'}: cost {amount(cost)}"
         # Rich cannot take a bar's length away again.
         if not self._searching or length_known != self._length_known:
             self._searching, self._length_known = True, length_known

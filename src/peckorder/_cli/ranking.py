@@ -11,10 +11,11 @@ from typer import Option
 
 import peckorder
 from peckorder._cli import groups, terminal
-from peckorder._cli.methods import MethodFlag, MinGames, takes_method_options
+from peckorder._cli.flags import AsJson, GroupBy, MinGames, Output, Passes, Seed, Threads
+from peckorder._cli.methods import MethodFlag, takes_method_options
 from peckorder._cli.output import whole_file, write_csv, write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import AsJson, GroupBy, Output, Passes, Seed, Threads, takes_input
+from peckorder._cli.reading import takes_input
 from peckorder._cli.signals import keeping_the_best
 from peckorder._cli.workers import Scheduler, Workers, dask_client
 from peckorder._core.errors import InputError

@@ -1,23 +1,14 @@
-"""The arguments that every command with an input shares."""
+"""The arguments that name a command's input, and say how to read it."""
 
 import functools
 import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from peckorder._io.formats import FORMATS
 
-AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-Threads = Annotated[int | None, Option(help="Threads to use; by default every core.")]
-Passes = Annotated[int | None, Option(help="Most reads to spend on finding the order.")]
-Seed = Annotated[int, Option(help="Seed of the random choices.")]
-Output = Annotated[Path | None, Option("-o", "--output", help="Write the result to this file.")]
-GroupBy = Annotated[
-    str | None, Option(help="Treat the rows that share a value of this column apart.", metavar="COL")
-]
 _Text = str | None
 _Texts = list[str] | None
 _Pair = tuple[str, str] | None
@@ -31,7 +22,7 @@ def _switch(flag: str, help: str) -> Any:
     return _input(help, None, flag)
 
 
-def _input_parameters(
+def input_parameters(
     inputs: Annotated[
         list[str], Argument(metavar="INPUT...", help="Files, folders, or - for standard input.")
     ],
@@ -75,7 +66,7 @@ def _input_parameters(
 
 def takes_input(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the input arguments, and call it with the opened source and the input's names."""
-    inputs, *options = inspect.signature(_input_parameters).parameters.values()
+    inputs, *options = inspect.signature(input_parameters).parameters.values()
     own = list(inspect.signature(command).parameters.values())[2:]
 
     @functools.wraps(command)

@@ -7,11 +7,11 @@ from typer import Option
 
 import peckorder
 from peckorder._cli import groups, terminal
-from peckorder._cli.methods import MinGames
+from peckorder._cli.flags import AsJson, GroupBy, MinGames, Threads
 from peckorder._cli.orders import read_order
 from peckorder._cli.output import write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import AsJson, GroupBy, Threads, takes_input
+from peckorder._cli.reading import takes_input
 
 
 @takes_input

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from typer import Option
 
 from peckorder._cli import terminal
-from peckorder._cli.asking import Top
+from peckorder._cli.flags import AsJson, Output, Seed, Top
 from peckorder._cli.output import whole_file, write_csv, write_json
-from peckorder._cli.reading import AsJson, Output, Seed, takes_input
+from peckorder._cli.reading import takes_input
 from peckorder._core.errors import whole_number
 from peckorder._core.spelling import option
 

@@ -2,10 +2,13 @@
 
 import re
 import sys
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from peckorder._core.labels import as_text
+from peckorder._core.phrases import amount, counted, first_few, upsets_and_bound
+from peckorder._core.spelling import option
+from peckorder._methods.table import METHODS
 
 if TYPE_CHECKING:
     from peckorder._api.results import Result
@@ -14,12 +17,10 @@ TABLE_ROWS = 100
 _NAMES = 5
 # Messages may end in commands to paste, each on a line of its own.
 _COMMAND_LINE = "\n  peckorder "
+_ROW_KINDS = {"ties": "tie", "self_comparisons": "self-comparison", "skipped_rows": "skipped row"}
 _REASONS = {
-    "optimal": "",
     "gap": "; stopped at the gap asked for",
-    "effort": "; stopped when its effort was spent",
     "time": "; stopped at the time limit",
-    "passes": "; stopped after its last pass",
     "interrupted": "; interrupted, so this is the best order found so far",
 }
 
@@ -40,10 +41,6 @@ def tell(message: str) -> None:
     print(printable_message(message), file=sys.stderr)
 
 
-def number(value: float) -> str:
-    return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
-
-
 def print_table(columns: dict[str, Any], places: int, thin: Collection[Any] = ()) -> None:
     """The first rows of a table of this many places: names to the left, numbers to the right."""
     from rich.cells import cell_len
@@ -55,7 +52,7 @@ def print_table(columns: dict[str, Any], places: int, thin: Collection[Any] = ()
             width = max(map(cell_len, cells))
             aligned.append([cell + " " * (width - cell_len(cell)) for cell in cells])
         else:
-            shown = "{:z.2f}".format if name.startswith("rating") else number
+            shown = "{:z.2f}".format if name.startswith("rating") else amount
             cells = [name, *map(shown, values[:TABLE_ROWS])]
             aligned.append([cell.rjust(max(map(len, cells))) for cell in cells])
     for row in zip(*aligned, strict=True):
@@ -72,33 +69,41 @@ def tell_warnings(warnings: Iterable[str]) -> None:
         tell(f"warning: {warning}")
 
 
-def left_out(ties: int, self_comparisons: int, skipped_rows: int) -> str:
-    counts = {"ties": ties, "self-comparisons": self_comparisons, "skipped rows": skipped_rows}
-    return "".join(f", {count:,} {what}" for what, count in counts.items() if count)
-
-
-def _first_few(names: Sequence[Any]) -> str:
-    more = f" and {len(names) - _NAMES:,} more" if len(names) > _NAMES else ""
-    return ", ".join(map(printable, names[:_NAMES])) + more
+def what_was_read(facts: Mapping[str, Any]) -> str:
+    """The counts among a result's attributes, or their totals over several results."""
+    comparisons = counted(facts["comparisons"], "comparison")
+    if facts["total_weight"] != facts["comparisons"]:
+        comparisons += f" of total weight {amount(facts['total_weight'])}"
+    others = [counted(facts[key], noun) for key, noun in _ROW_KINDS.items() if facts[key]]
+    return f"{', '.join([counted(facts['items'], 'item'), comparisons, *others])} ({facts['layout']})"
 
 
 def tell_summary(result: "Result") -> None:
-    counts = left_out(result.ties, result.self_comparisons, result.skipped_rows)
-    if result.total_weight != result.comparisons:
-        counts = f" of total weight {number(result.total_weight)}{counts}"
-    tell(f"Read: {result.items:,} items, {result.comparisons:,} comparisons{counts} ({result.layout})")
+    tell(f"Read: {what_was_read(result.to_dict())}")
     for note in result.notes:
         tell(f"Note: {note}")
-    cost = "not scored" if result.cost is None else number(result.cost)
-    tell(f"Upsets: {cost}; no order has fewer than {number(result.lower_bound)}")
+    tell(f"Upsets: {upsets_and_bound(result.cost, result.lower_bound)}")
     tell(f"Guarantee: {result.guarantee}")
     if result.likely_lower_bound is not None and result.likely_lower_bound > result.lower_bound:
-        likely = number(result.likely_lower_bound)
+        likely = amount(result.likely_lower_bound)
         tell(f"Sampled: with {result.confidence:.0%} confidence, no order has fewer than {likely}")
     if result.other_orders_as_good:
         tell("Other orders are as good: some items can move at no extra cost")
     if result.thinly_supported:
-        tell(f"Thinly supported: {_first_few(result.thinly_supported)}")
+        tell(f"Thinly supported: {_names(result.thinly_supported)}")
     if result.excluded:
-        tell(f"Left out for too few games: {_first_few(result.excluded)}")
-    tell(f"Method: {result.method}, {result.passes} passes, {result.seconds:.1f} s{_REASONS[result.stopped]}")
+        tell(f"Left out for too few games: {_names(result.excluded)}")
+    tell(
+        f"Method: {result.method}, {counted(result.passes, 'pass')}, {result.seconds:.1f} s{_ending(result)}"
+    )
+
+
+def _names(items: Sequence[Any]) -> str:
+    return first_few([*map(printable, items)], _NAMES)
+
+
+def _ending(result: "Result") -> str:
+    """Why the work ended, or what would take it further. A method that simply finished needs neither."""
+    if result.stopped == "effort" and "time_limit" in METHODS[result.method].options:
+        return f"; {option('time_limit')} SECONDS searches for longer"
+    return _REASONS.get(result.stopped, "")

@@ -30,7 +30,7 @@ class Ranking:
     queried: Census | None = None
     # Those that the method fitted for its own use, perhaps roughly.
     ratings: Ratings | None = None
-    # Why the work ended, should the order not prove optimal. None stands for the method's own end.
-    stopped: Stopped | None = None
+    # Why the work ended, should the order not prove optimal.
+    stopped: Stopped = "passes"
     # What the user should hear of how the method ran.
     notes: list[str] = field(default_factory=list)

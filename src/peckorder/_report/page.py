@@ -17,9 +17,10 @@ from peckorder._api.stability import Stability
 from peckorder._api.structure import components
 from peckorder._core.errors import InputError
 from peckorder._core.labels import as_text
+from peckorder._core.phrases import amount, counted
 from peckorder._passes.runner import Progress, Runner
 from peckorder._report.extra import require_extra
-from peckorder._report.plots import amount, draw_matrices, draw_ratings, plot_intervals, plot_passes
+from peckorder._report.plots import draw_matrices, draw_ratings, plot_intervals, plot_passes
 from peckorder._report.rated import Rated, rated
 from peckorder._report.survey import Survey, take_survey
 
@@ -82,6 +83,7 @@ def report(
     )
     environment.finalize = lambda value: as_text(value) if isinstance(value, bytes) else value
     environment.filters["amount"] = amount
+    environment.globals["counted"] = counted
     return environment.get_template("page.html").render(
         result=result,
         cost=float(survey.grids.costs[0]),

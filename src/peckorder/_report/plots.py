@@ -10,6 +10,7 @@ from peckorder._api.results import Result
 from peckorder._api.stability import Stability
 from peckorder._core.errors import InputError
 from peckorder._core.labels import as_text
+from peckorder._core.phrases import amount
 from peckorder._report.extra import require_extra
 from peckorder._report.rated import Rated
 from peckorder._report.survey import Survey, require_result, take_survey
@@ -153,10 +154,6 @@ def draw_ratings(rated: Rated) -> "Figure":
     _whole_ticks(axes.xaxis)
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
     return figure
-
-
-def amount(weight: float) -> str:
-    return f"{int(weight):,}" if float(weight).is_integer() and weight < 1e18 else f"{weight:,.8g}"
 
 
 def _figure(width: float, height: float) -> "Figure":

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from peckorder._api.eligible import without_items
+from peckorder._api.naming import ids_in_order
 from peckorder._api.results import Result
-from peckorder._api.scoring import ids_in_order
 from peckorder._core.errors import InputError
 from peckorder._core.orders import ranks_of
 from peckorder._passes.census import Census

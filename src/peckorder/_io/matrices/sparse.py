@@ -13,7 +13,7 @@ from peckorder._passes.source import Source
 
 
 def sparse_source(matrix: Any, name: str, reverse: bool = False) -> Source:
-    """As in a dense matrix, the diagonal is ignored."""
+    """Entries on the diagonal count as self-comparisons, and so cost nothing."""
     if matrix.shape != (matrix.shape[0],) * 2 or matrix.dtype.kind not in "biuf":
         raise InputError(
             f"{name}: expected a square matrix of numbers, not {matrix.dtype} of shape {matrix.shape}"
@@ -21,7 +21,7 @@ def sparse_source(matrix: Any, name: str, reverse: bool = False) -> Source:
     limits.check_size(name, matrix.shape[0], limits.MOST_ITEMS, "items")
     entries = matrix.tocoo()
     arcs = np.column_stack([entries.row, entries.col, entries.data.astype(np.float64)])
-    arcs = arcs[(entries.row != entries.col) & (entries.data != 0)]
+    arcs = arcs[entries.data != 0]
     usable = np.isfinite(arcs[:, 2]) & (arcs[:, 2] >= 0)
     if not usable.all():
         row, column, weight = arcs[usable.argmin()]
@@ -29,5 +29,6 @@ def sparse_source(matrix: Any, name: str, reverse: bool = False) -> Source:
             f"{name}: entry ({row:.0f}, {column:.0f}) is {weight}. Weights must be finite and not negative."
         )
     source = GraphSource(name, "sparse matrix", range(matrix.shape[0]), arcs, reverse=reverse, bad=BadRows())
-    source.description.comparisons = whole_total(arcs[:, 2].sum())
+    source.description.layout = "sparse matrix" + ", reversed" * reverse
+    source.description.comparisons = whole_total(arcs[arcs[:, 0] != arcs[:, 1], 2].sum())
     return source

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._io import limits
 from peckorder._io.files import read
-from peckorder._io.matrices.arrays import MatrixSource, whole_total
+from peckorder._io.matrices.arrays import MatrixSource
+from peckorder._io.matrices.sparse import sparse_source
 from peckorder._io.objects.pairs import PairSource
 from peckorder._io.tables.frames import is_frame
 from peckorder._passes.source import Source
@@ -24,16 +24,7 @@ def as_source(data: Any) -> Source:
     if isinstance(data, np.ndarray):
         return MatrixSource(data)
     if hasattr(data, "tocoo"):
-        if data.shape != (data.shape[0],) * 2:
-            raise InputError(f"expected a square matrix, not one of shape {data.shape}")
-        limits.check_size("the sparse matrix", data.shape[0], limits.MOST_ITEMS, "items")
-        entries = data.tocoo()
-        rows = zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
-        source = PairSource([row for row in rows if row[2]], "sparse matrix", range(data.shape[0]))
-        source.description.comparisons = whole_total(
-            entries.data[entries.row != entries.col].real.sum(dtype=float)
-        )
-        return source
+        return sparse_source(data, "the sparse matrix")
     if hasattr(data, "is_directed"):
         return _graph(data)
     if isinstance(data, Iterable) and not isinstance(data, Mapping | bytes):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from peckorder._core.phrases import first_few
 from peckorder._io.tables.cells import is_date, stands_for_nothing, to_measurement
 from peckorder._io.tables.words import Words, vocabulary, words_of
 
@@ -98,8 +99,7 @@ class Column:
 
 
 def listed(columns: Sequence[Column], most: int = 30) -> str:
-    more = f" and {len(columns) - most:,} more" if len(columns) > most else ""
-    return ", ".join(map(str, columns[:most])) + more
+    return first_few(columns, most)
 
 
 def specification(columns: Sequence[Column]) -> tuple[str, ...]:

@@ -41,7 +41,7 @@ def rank_stream(run: Run) -> Ranking:
     width, buckets = (shape.width, shape.buckets) if shape else (0, 0)
     details = {"band": width, "buckets": buckets, "cost_by_pass": cheapest.costs}
     unchecked = Guarantee("none", caveat="the last pass's changes were not scored")
-    ranking = Ranking(order, unchecked, details=details, ratings=ratings, stopped="passes")
+    ranking = Ranking(order, unchecked, details=details, ratings=ratings)
     if run.score:
         if shape and not cheapest.optimal:
             cost, ranking.likely_lower_bound = cost_and_likely_bound(run, order)

@@ -1,5 +1,6 @@
 """Columns that were not asked for but change what a row means: the weight, and those that earn a warning."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -20,6 +21,8 @@ _VALID = {"valid": True, "approved": True, "accepted": True, "completed": True, 
 _VALID |= dict.fromkeys(
     ["invalid", "excluded", "void", "cancelled", "canceled", "deleted", "spam", "spoiled"], False
 )
+# Fewer counts than this may rise by one from row to row by chance.
+_LEAST_SERIAL_ROWS = 6
 # Columns that suggest several unrelated contests in one table.
 _GROUPS = ("dataset", "group", "query", "query_id", "qid")
 
@@ -62,13 +65,16 @@ def cautions(table: Table, layout: Layout, filtered: list[Column]) -> Iterator[C
 
 def _about_counts(layout: Layout, spare: list[Column]) -> Iterator[Caution]:
     for column in spare:
-        if (
-            plain(column.heading) in POSSIBLE_COUNTS
-            and column.numeric
-            and set(column.numbers.values()) != {1}
-        ):
+        if plain(column.heading) in POSSIBLE_COUNTS and _may_count(column):
             message = f"each row counts once, whatever its {column}; to weigh by it"
             yield Caution(message, replace(layout, weight=column.name))
+
+
+def _may_count(column: Column) -> bool:
+    """Not if it is all ones, or only numbers the rows."""
+    values = [column.numbers[cell] for cell in column.cells if cell in column.numbers]
+    serial = len(values) >= _LEAST_SERIAL_ROWS and all(b == a + 1 for a, b in itertools.pairwise(values))
+    return column.numeric and set(values) != {1} and not serial
 
 
 def _about_validity(table: Table, layout: Layout, spare: list[Column]) -> Iterator[Caution]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from peckorder._core.errors import InputError
+from peckorder._core.phrases import counted
 from peckorder._core.spelling import option
 from peckorder._io.tables.cells import is_missing, is_no_vote, text_of, to_measurement, to_place
 from peckorder._io.tables.chunks import Chunk, Scan
@@ -57,7 +58,7 @@ def read_grid(scan: Scan, layout: Layout) -> Source:
         table.warnings.append(f"{table.name}: the places start at 1, so 0 was read as unranked")
     labels: Sequence[Hashable] = item_names(columns.values, scan) if layout.transpose else grid.names.labels
     weights = np.concatenate(grid.weights) if layout.transpose else np.ones(len(columns.values))
-    judges = "1 judge" if len(weights) == 1 else f"{len(weights):,} judges"
+    judges = counted(len(weights), "judge")
     text = f"{layout.format} from {judges}, {'lowest' if sign > 0 else 'highest'} best"
     text += ", a row for each" if layout.transpose else ""
     text += f", weight {table.column(layout.weight)}" if layout.weight else ""

@@ -1,0 +1,28 @@
+"""Numbers and lists as a person reads them, alike on the terminal, in a notebook and in the report."""
+
+from collections.abc import Sequence
+
+
+def amount(value: float) -> str:
+    """A count or a weight, with commas between its thousands."""
+    return f"{int(value):,}" if float(value).is_integer() and value < 1e18 else f"{value:,.10g}"
+
+
+def counted(count: float, noun: str) -> str:
+    """As in "1 pass" and "1,200 passes"."""
+    plural = f"{noun}es" if noun.endswith("s") else f"{noun}s"
+    return f"{amount(count)} {noun if count == 1 else plural}"
+
+
+def first_few(entries: Sequence[object], most: int) -> str:
+    """As in "a, b and 7 more"."""
+    more = f" and {len(entries) - most:,} more" if len(entries) > most else ""
+    return ", ".join(map(str, entries[:most])) + more
+
+
+def upsets_and_bound(cost: float | None, bound: float) -> str:
+    """A bound of 0 under a cost says nothing, so it is not passed off as a proof."""
+    found = "not scored" if cost is None else amount(cost)
+    if bound or cost == 0:
+        return f"{found}; no order has fewer than {amount(bound)}"
+    return f"{found}; no lower bound is proved"

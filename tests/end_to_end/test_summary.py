@@ -1,0 +1,33 @@
+"""What a person is told beside the order."""
+
+import pytest
+
+from tests.helpers.commands import CYCLE, shell
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "said"),
+    [
+        ("winner,loser\na,b\na,a\n", "", "Read: 2 items, 1 comparison, 1 self-comparison ("),
+        ("winner,loser\n", "", "warning: the input holds no comparison"),
+        (CYCLE, "--method wins", "Upsets: 1; no lower bound is proved"),
+        (CYCLE, "--method wins --no-score", "Method: wins, 1 pass,"),
+    ],
+)
+def test_the_summary(tmp_path, rows, flags, said):
+    (tmp_path / "games.csv").write_text(rows)
+    assert said in shell(f"peckorder rank games.csv {flags}", tmp_path).stderr
+
+
+@pytest.mark.parametrize(("method", "offered"), [("search", True), ("bradley-terry", False)])
+def test_more_time_is_offered_only_where_it_would_help(tmp_path, method, offered):
+    done = shell(f"peckorder generate uniform -n 60 | peckorder rank - --method {method}", tmp_path)
+    assert done.returncode == 0 and ("--time-limit SECONDS searches" in done.stderr) == offered
+
+
+def test_a_file_in_place_of_a_command_is_answered_with_the_command(tmp_path):
+    for name in ("my games.csv", "rank"):
+        (tmp_path / name).write_text(CYCLE)
+    done = shell("peckorder 'my games.csv' --json", tmp_path)
+    assert done.returncode == 2 and "  peckorder rank 'my games.csv' --json\n" in done.stderr
+    assert shell("peckorder rank rank", tmp_path).returncode == 0
