@@ -1,6 +1,5 @@
 """Lower bounds: how tight they are by default, `--gap`, `exact`, and the likely bound of `stream`."""
 
-import csv
 import json
 import subprocess
 import tempfile
@@ -10,7 +9,7 @@ import numpy as np
 
 import peckorder
 from benchmarks.checker import confirm, file_cost
-from benchmarks.harness import FAMILIES, WORKER, Table, batches, family_name, has_data
+from benchmarks.harness import FAMILIES, WORKER, Table, batches, family_name, has_data, published_costs
 
 _PEER_SECONDS = 60
 _COLUMNS = "Cost", "Bound", "Bound / cost", "Stopped", "Seconds"
@@ -26,14 +25,6 @@ def _compile(settings):
 def _cells(result):
     share = f"{result.lower_bound / result.cost:.4f}"
     return result.cost, result.lower_bound, share, result.stopped, f"{result.seconds:.1f}"
-
-
-def _known_costs(settings):
-    """Each file that has a published cost, with that cost."""
-    lists = ("lolib", "best_known.csv", "best_known_cost"), ("digraphs", "optima.csv", "optimum")
-    for folder, name, column in lists:
-        with open(settings.data / folder / name) as lines:
-            yield from ((f"{folder}/{row['path']}", int(row[column])) for row in csv.DictReader(lines))
 
 
 def default_bounds(settings):
@@ -69,8 +60,8 @@ def known_costs(settings):
         *("Inputs", "Count", "Mean bound / cost", "Least", "Proved optimal", "Mean seconds", "Above"),
     )
     groups = {}
-    for name, known in _known_costs(settings):
-        groups.setdefault(Path(name).parent.name, []).append((settings.data / name, known))
+    for path, known in published_costs(settings):
+        groups.setdefault(path.parent.name, []).append((path, known))
     for group, files in settings.size(groups, dict([*groups.items()][:2])).items():
         runs = [(peckorder.rank(path), known) for path, known in settings.size(files, files[:1])]
         shares = [result.lower_bound / result.cost if result.cost else 1 for result, _ in runs]

@@ -1,5 +1,6 @@
 """What every section shares: settings, tables, timed processes and generated inputs."""
 
+import csv
 import json
 import subprocess
 import sys
@@ -65,6 +66,26 @@ def run_process(*command, env=None):
     return Process(seconds, peak_bytes / 1e6, done.stdout, stderr)
 
 
+def timed(function, *arguments, repeats=1, **options):
+    """The least seconds that a call took, and what the last one returned."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = function(*arguments, **options)
+        times.append(time.perf_counter() - started)
+    return min(times), result
+
+
+def published_costs(settings, prefix=""):
+    """The public files that have a best-known cost and whose path starts with `prefix`, with those costs."""
+    lists = ("lolib", "best_known.csv", "best_known_cost"), ("digraphs", "optima.csv", "optimum")
+    costs = {}
+    for folder, name, column in lists:
+        with open(settings.data / folder / name) as lines:
+            costs |= {f"{folder}/{row['path']}": int(row[column]) for row in csv.DictReader(lines)}
+    return [(settings.data / name, cost) for name, cost in costs.items() if name.startswith(prefix)]
+
+
 def family_name(family, noise):
     return family if noise is None else f"{family} {noise}"
 
@@ -97,13 +118,12 @@ class PassTimer:
     def __enter__(self):
         self.seconds, run = [], Runner.run
 
-        def timed(*arguments, **options):
-            started = time.perf_counter()
-            summary = run(*arguments, **options)
-            self.seconds.append(time.perf_counter() - started)
+        def noted(*arguments, **options):
+            seconds, summary = timed(run, *arguments, **options)
+            self.seconds.append(seconds)
             return summary
 
-        self._patch = mock.patch.object(Runner, "run", timed)
+        self._patch = mock.patch.object(Runner, "run", noted)
         self._patch.start()
         return self
 

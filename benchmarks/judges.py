@@ -1,14 +1,13 @@
 """Ranking with a costly judge: upsets against questions, the first places, and our own time."""
 
 import math
-import time
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
 import peckorder
-from benchmarks.harness import Table, batches, has_data
+from benchmarks.harness import Table, batches, has_data, timed
 from peckorder._methods.judged.rounds import Rounds
 
 # Budgets, in units of n log2(n).
@@ -68,9 +67,8 @@ def judge_speed(settings):
     )
     peckorder.rank_by_judge(range(100), _instant)  # compiles
     for items in settings.size((100, 1_000, 10_000), (100,)):
-        started = time.perf_counter()
-        questions = peckorder.rank_by_judge(range(items), _instant).questions
-        seconds = time.perf_counter() - started
+        seconds, result = timed(peckorder.rank_by_judge, range(items), _instant)
+        questions = result.questions
         table.row(items, questions, f"{seconds:.1f}", f"{1000 * seconds / questions:.2f}")
 
 

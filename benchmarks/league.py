@@ -19,7 +19,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from scipy.sparse import coo_array
 
-from benchmarks.harness import PECKORDER, Table
+from benchmarks.harness import PECKORDER, Table, timed
 
 _GAMES_PER_PLAYER = 40
 _FOLDER = tempfile.TemporaryDirectory(prefix="peckorder-leagues-")
@@ -145,10 +145,12 @@ def _scipy_seconds(rows):
     games = pq.read_table(_league(rows))
     winners, losers = games["winner"].to_numpy(), games["loser"].to_numpy()
     items = int(max(winners.max(), losers.max())) + 1
-    started = time.perf_counter()
-    wins = coo_array((np.ones(len(winners)), (winners, losers)), shape=(items, items)).tocsr()
-    wins - wins.T
-    return time.perf_counter() - started
+
+    def margins():
+        wins = coo_array((np.ones(len(winners)), (winners, losers)), shape=(items, items)).tocsr()
+        return wins - wins.T
+
+    return timed(margins)[0]
 
 
 def _sweeps_and_disk(ranked):

@@ -11,7 +11,7 @@ from scipy.special import expit, log_expit
 from scipy.stats import kendalltau
 
 import peckorder
-from benchmarks.harness import Table, has_data
+from benchmarks.harness import Table, has_data, timed
 
 FILES = ("tennis2019.csv", "football.csv", "llmfao.csv", "arena.jsonl")
 
@@ -162,15 +162,6 @@ def _evalica(first, second, share):
     return lambda: evalica.bradley_terry(*columns)
 
 
-def _seconds(work, repeats=1):
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
-
-
 def _random_games(items, rows):
     random = np.random.default_rng(0)
     strength, first = random.normal(size=items), random.integers(items, size=rows)
@@ -194,14 +185,14 @@ def fit_speed(settings):
         winners, losers = _random_games(items, rows)
         names = np.char.add("p", np.arange(items).astype(str)).astype(object)
         frame = pd.DataFrame({"winner": names[winners], "loser": names[losers]})
-        ours = _seconds(lambda frame=frame: peckorder.rank(frame, "bradley-terry"), 3)
+        ours, _ = timed(peckorder.rank, frame, "bradley-terry", repeats=3)
         if items > 10_000:
             table.row(items, f"{ours:.2f}", "", "")
             continue
         pairs = list(zip(winners.tolist(), losers.tolist(), strict=True))
         peers = (
-            _seconds(_evalica(names[winners], names[losers], np.ones(rows)), 3),
-            _seconds(lambda items=items, pairs=pairs: choix.ilsr_pairwise(items, pairs, alpha=0.01)),
+            timed(_evalica(names[winners], names[losers], np.ones(rows)), repeats=3)[0],
+            timed(choix.ilsr_pairwise, items, pairs, alpha=0.01)[0],
         )
         table.row(items, *(f"{seconds:.2f}" for seconds in (ours, *peers)))
 

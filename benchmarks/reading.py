@@ -3,7 +3,6 @@
 import itertools
 import json
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ import pyarrow.csv
 
 import peckorder
 from benchmarks.checker import confirm
-from benchmarks.harness import PECKORDER, Table, run_process
+from benchmarks.harness import PECKORDER, Table, run_process, timed
 from peckorder._api.opening import open_runner
 from peckorder._passes.census import take_census
 
@@ -30,7 +29,10 @@ def first_pass(settings):
         path = Path(folder) / "rows.csv"
         for items, quoted in ((1_000, False), (1_000, True), (100_000, False)):
             _write_rows(path, items, rows, quoted)
-            bare, ours = (_best_seconds(read, path, rows) for read in (_bare_read, _census))
+            (bare, bare_rows), (ours, our_rows) = (
+                timed(read, path, repeats=3) for read in (_bare_read, _census)
+            )
+            confirm((bare_rows, our_rows), (rows, rows))
             table.row(
                 *(items, rows, "yes" if quoted else "no", f"{bare:.2f}", f"{ours:.2f}", f"{ours / bare:.2f}"),
             )
@@ -43,7 +45,7 @@ def flat_memory(settings):
         *("Rows", "Peak MB", "Seconds"),
     )
     with tempfile.TemporaryDirectory() as folder:
-        path, peaks = Path(folder) / "rows.csv", []
+        path = Path(folder) / "rows.csv"
         command = (*PECKORDER, "rank", path, "--json", "--method", "stream")
         _write_rows(path, 1_000, 50_000)
         run_process(*command)  # compiles
@@ -51,7 +53,6 @@ def flat_memory(settings):
             _write_rows(path, 1_000, rows)
             run = run_process(*command)
             confirm(run.result["comparisons"], rows)
-            peaks.append(run.megabytes)
             table.row(rows, f"{run.megabytes:.0f}", f"{run.seconds:.1f}")
 
 
@@ -107,12 +108,3 @@ def _bare_read(path):
 
 def _census(path):
     return take_census(open_runner(peckorder.read(path))).rows
-
-
-def _best_seconds(read, path, rows):
-    times = []
-    for _ in range(3):
-        started = time.perf_counter()
-        confirm(read(path), rows)
-        times.append(time.perf_counter() - started)
-    return min(times)

@@ -2,7 +2,6 @@
 
 import functools
 import tempfile
-import time
 from pathlib import Path
 
 import numba
@@ -10,7 +9,7 @@ import numpy as np
 
 import peckorder
 from benchmarks.checker import confirm
-from benchmarks.harness import WORKER, PassTimer, Table, run_process
+from benchmarks.harness import WORKER, PassTimer, Table, run_process, timed
 from peckorder._cli.workers import dask_client
 from peckorder._passes.source import BATCH_ROWS, Batch, Description, Source
 
@@ -46,15 +45,6 @@ class _Shuffled(Source):
         )
 
 
-def _best_seconds(work):
-    times = []
-    for _ in range(4):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
-
-
 def _profile_seconds(source, threads):
     """The quicker of two profile passes."""
     with PassTimer() as timer:
@@ -66,14 +56,14 @@ def kernels(settings):
     items, rows = settings.size((100_000, 200_000_000), (5_000, 2_000_000))
     table = Table(
         f"A profile pass of `stream`, {items:,} items, in nanoseconds a comparison",
-        "The best of four runs for the baseline, and of two for the profile. A shuffled pair takes "
-        "two updates "
-        "in an 18 MB table, where the baseline makes one in 400 KB; convert such data to a packed file.",
+        "The best of four runs for the baseline, and of two for the profile. A shuffled pair takes two "
+        "updates in an 18 MB table, where the baseline makes one in 400 KB; convert such data to a packed "
+        "file.",
         *("Input", "One thread", "Times the baseline", "Two threads' speed-up"),
     )
     shuffled, counts = _Shuffled(items, rows), np.zeros((2, items), np.int32)
-    baseline = _best_seconds(lambda: _count_wins(*shuffled.pairs, counts[0], None)) / rows * 1e9
-    both = _best_seconds(lambda: _count_wins(*shuffled.pairs, *counts)) / rows * 1e9
+    baseline = timed(_count_wins, *shuffled.pairs, counts[0], None, repeats=4)[0] / rows * 1e9
+    both = timed(_count_wins, *shuffled.pairs, *counts, repeats=4)[0] / rows * 1e9
     table.row("baseline: counting wins", f"{baseline:.2f}", "1.00", "")
     table.row("counting wins and losses", f"{both:.2f}", f"{both / baseline:.2f}", "")
     for name, source, count in (
@@ -145,7 +135,5 @@ def report(settings):
     )
     for size in (500, items):  # the first compiles
         source = _Shuffled(size, 10 * size)
-        result, started = peckorder.rank(source, "wins"), time.perf_counter()
-        page = peckorder.report(source, result).encode()
-        seconds = time.perf_counter() - started
-    table.row(f"{seconds:.1f}", f"{len(page) / 1e6:.1f}")
+        seconds, page = timed(peckorder.report, source, peckorder.rank(source, "wins"))
+    table.row(f"{seconds:.1f}", f"{len(page.encode()) / 1e6:.1f}")

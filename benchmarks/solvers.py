@@ -1,14 +1,12 @@
 """In memory: `search` and `exact` against published values and peers."""
 
-import csv
 import gzip
-import time
 
 import numpy as np
 
 import peckorder
 from benchmarks.checker import confirm, file_cost
-from benchmarks.harness import Table, has_data
+from benchmarks.harness import Table, has_data, published_costs, timed
 
 # Each graph's best published cost, and DreyFVS's.
 _SPARSE_PEERS = [
@@ -22,12 +20,9 @@ _SPARSE_PEERS = [
 ]
 
 
-def _known(settings, folder, prefix):
-    """The files whose path starts with `prefix`, with their published costs."""
-    name, column = ("best_known.csv", "best_known_cost") if folder == "lolib" else ("optima.csv", "optimum")
-    with open(settings.data / folder / name) as lines:
-        rows = [row for row in csv.DictReader(lines) if row["path"].startswith(prefix)]
-    return [(settings.data / folder / row["path"], int(row[column])) for row in settings.size(rows, rows[:2])]
+def _known(settings, prefix):
+    known = published_costs(settings, prefix)
+    return settings.size(known, known[:2])
 
 
 def _ranked(path, method="auto", seconds=None):
@@ -53,7 +48,7 @@ def lolib(settings):
         *("Run", "Inputs", "Reached", "Proved", "Longest, s"),
     )
     for method, limit in (("search", 2), ("exact", 30)):
-        runs = [(_ranked(path, method, limit), best) for path, best in _known(settings, "lolib", "IO/")]
+        runs = [(_ranked(path, method, limit), best) for path, best in _known(settings, "lolib/IO/")]
         reached, proved = sum(r.cost <= best for r, best in runs), sum(r.optimal for r, _ in runs)
         longest = max(r.seconds for r, _ in runs)
         table.row(f"`{method}`, limit {limit} s", len(runs), reached, proved, f"{longest:.2f}")
@@ -67,7 +62,7 @@ def _ratio_rows(settings, title, method, folder, prefixes):
     for prefix in prefixes:
         runs = [
             (_ranked(path, seconds=settings.size(10, 1)), best)
-            for path, best in _known(settings, folder, prefix)
+            for path, best in _known(settings, f"{folder}/{prefix}")
         ]
         ratios = [result.cost / best for result, best in runs]
         table.row(
@@ -112,9 +107,8 @@ def kemeny(settings):
     # Ties cost a whole upset, so that the peer's score is the Kemeny score of an order.
     scheme = ScoringScheme([[0.0, 1.0, 1.0, 0.0, 1.0, 1.0], [1.0, 1.0, 0.0, 1.0, 1.0, 0.0]])
     for listed in ([[{1}, {2}, {3}], [{2}, {1}, {3}]], ballots):  # the first compiles
-        dataset, started = Dataset.from_raw_list(listed), time.perf_counter()
-        consensus = BioConsert().compute_consensus_rankings(dataset, scheme, True)
-        seconds = time.perf_counter() - started
+        dataset = Dataset.from_raw_list(listed)
+        seconds, consensus = timed(BioConsert().compute_consensus_rankings, dataset, scheme, True)
     table.row("corankco's BioConsert", round(consensus.kemeny_score), f"{seconds:.1f}")
     _ranked(path)
     result = _ranked(path)

@@ -6,6 +6,7 @@ import resource
 import subprocess
 import tarfile
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.harness import PECKORDER, Table, has_data, run_process
@@ -20,7 +21,7 @@ def _environment(cache, **more):
     return os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": ""} | more
 
 
-def _timed(environment, *arguments):
+def _with_cpu_seconds(environment, *arguments):
     """The process, and its seconds of CPU."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     process = run_process(*PECKORDER, *arguments, env=environment)
@@ -56,7 +57,7 @@ def first_run(settings):
                 ("later", rank, 3),
                 ("`--help`", ["--help"], 3),
             ):
-                timings = [_timed(environment, *arguments) for _ in range(repeats)]
+                timings = [_with_cpu_seconds(environment, *arguments) for _ in range(repeats)]
                 process, cpu = min(timings, key=lambda timing: timing[1])
                 table.row(version, run, f"{process.seconds:.2f}", f"{cpu:.2f}", round(process.megabytes))
 
@@ -66,26 +67,15 @@ def after_warming(settings):
         return
     table = Table(
         "After `peckorder warm`",
-        "The cache starts empty. After `peckorder warm`, `peckorder rank FILE` is run on the smallest, the "
-        "median and the largest file of each folder of public data, or on all of a folder of up to seven.",
+        "The cache starts empty. After `peckorder warm`, `peckorder rank FILE` is run on every file of the "
+        "public data, each in a new process.",
         *("Seconds to warm", "Seconds of CPU", "Files ranked", "Files that compiled"),
     )
-    files = _sample(settings.data)[:: settings.size(1, 20)]
-    with tempfile.TemporaryDirectory() as cache:
+    paths = sorted(path for path in settings.data.rglob("*") if path.is_file())
+    files = [path for path in paths if not any(map(path.match, _NOT_INPUTS))][:: settings.size(1, 80)]
+    with tempfile.TemporaryDirectory() as cache, ThreadPoolExecutor(os.cpu_count()) as pool:
         environment = _environment(cache)
-        warming, cpu = _timed(environment, "warm")
-        runs = {path.name: run_process(*PECKORDER, "rank", path, env=environment) for path in files}
-    compiled = [name for name, run in runs.items() if "Compiling" in run.stderr]
+        warming, cpu = _with_cpu_seconds(environment, "warm")
+        runs = list(pool.map(lambda path: run_process(*PECKORDER, "rank", path, env=environment), files))
+    compiled = [path.name for path, run in zip(files, runs, strict=True) if "Compiling" in run.stderr]
     table.row(round(warming.seconds), round(cpu), len(files), ", ".join(compiled) or "none")
-
-
-def _sample(data):
-    folders = {}
-    for path in sorted(data.rglob("*")):
-        if path.is_file() and not any(map(path.match, _NOT_INPUTS)):
-            folders.setdefault(path.parent, []).append(path)
-    sample = []
-    for paths in folders.values():
-        paths.sort(key=lambda path: path.stat().st_size)
-        sample += paths if len(paths) <= 7 else [paths[0], paths[len(paths) // 2], paths[-1]]
-    return sample

@@ -1,14 +1,13 @@
 """Hamiltonian paths and strong components, judged by networkx."""
 
 import math
-import time
 
 import networkx as nx
 import numpy as np
 
 import peckorder
 from benchmarks.checker import Margins, confirm, places_of
-from benchmarks.harness import CountedInput, Table, batches
+from benchmarks.harness import CountedInput, Table, batches, timed
 
 # A random tournament, a transitive one, and one of many components.
 KINDS = (("uniform", None), ("transitive", None), ("logistic", 0.4))
@@ -34,7 +33,7 @@ def paths(settings):
         margins = Margins(batches(source), items).matrix
         for cap in _pass_caps(items):
             counted = CountedInput.of(source)
-            seconds, result = _timed(peckorder.hamiltonian_path, counted.source, passes=cap)
+            seconds, result = timed(peckorder.hamiltonian_path, counted.source, passes=cap)
             places_of(result.order, items)
             confirm(np.all(margins[result.order[:-1], result.order[1:]] > 0), True)
             table.row(
@@ -59,8 +58,8 @@ def _against_wins(items):
         *("Items", "Components", "Seconds", "Counting wins", "Ratio", "Bytes per item"),
     )
     source = _tournament(*KINDS[-1], items)
-    counting, _ = _fastest(peckorder.rank, source, method="wins", score=False)
-    seconds, result = _fastest(peckorder.components, source)
+    counting, _ = timed(peckorder.rank, source, method="wins", score=False, repeats=3)
+    seconds, result = timed(peckorder.components, source, repeats=3)
     table.row(
         *(items, len(result.components), f"{seconds:.2f}", f"{counting:.2f}", f"{seconds / counting:.2f}"),
         f"{result.state_bytes / items:.1f}",
@@ -75,8 +74,10 @@ def _against_networkx(items):
     )
     for family, noise in KINDS:
         stored = list(batches(_tournament(family, noise, items)))
-        seconds, result = _fastest(peckorder.components, peckorder.from_batches(stored.__iter__, items=items))
-        peer_seconds, expected = _timed(_networkx_components, stored)
+        seconds, result = timed(
+            peckorder.components, peckorder.from_batches(stored.__iter__, items=items), repeats=3
+        )
+        peer_seconds, expected = timed(_networkx_components, stored)
         confirm(set(map(frozenset, result.components)), expected)
         for cap in _pass_caps(items):
             by_path = peckorder.components(peckorder.from_batches(stored.__iter__, items=items), "path", cap)
@@ -98,13 +99,3 @@ def _networkx_components(stored):
     for winners, losers in stored:
         graph.add_edges_from(zip(winners.tolist(), losers.tolist(), strict=True))
     return set(map(frozenset, nx.strongly_connected_components(graph)))
-
-
-def _timed(function, *arguments, **options):
-    started = time.perf_counter()
-    result = function(*arguments, **options)
-    return time.perf_counter() - started, result
-
-
-def _fastest(function, *arguments, **options):
-    return min((_timed(function, *arguments, **options) for _ in range(3)), key=lambda run: run[0])
