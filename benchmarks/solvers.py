@@ -143,3 +143,21 @@ def thin_graphs(settings):
         table.row(
             name, published, dreyfvs, default.cost, f"{default.seconds:.1f}", timed.cost, timed.lower_bound
         )
+
+
+def sparse_stream(settings):
+    if not has_data(settings):
+        return
+    caps = (4, 8, 20, 40)
+    table = Table(
+        "`stream` on sparse graphs",
+        "Its cost as a multiple of that of `search` with no flags. The default is 4 passes.",
+        *("Input", "Items", *(f"{cap} passes" for cap in caps)),
+    )
+    for name, _, _ in settings.size(_SPARSE_PEERS, _SPARSE_PEERS[1:2]):
+        path = settings.data / "sparse" / f"{name}.txt.gz"
+        searched, ratios = peckorder.rank(path), []
+        for cap in caps:
+            result = peckorder.rank(path, "stream", cap)
+            ratios.append(confirm(result.cost, _arc_file_cost(path, result.order)) / searched.cost)
+        table.row(name, searched.items, *(f"{ratio:.2f}" for ratio in ratios))
