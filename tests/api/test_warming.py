@@ -1,14 +1,10 @@
 """The inputs of `peckorder warm`. Ranking them all takes minutes, so a benchmark checks what they compile."""
 
-from unittest.mock import Mock
+import subprocess
+import sys
 
-import peckorder
 from peckorder._api.opening import open_runner
 from peckorder._api.warming import warming_inputs
-from peckorder._bounds import cuts
-from peckorder._core.compiling import compiling_everything
-from peckorder._graph import free_moves
-from peckorder._methods.memory import tiny
 from peckorder._methods.memory.loading import held_as_matrix
 from peckorder._passes.census import take_census
 
@@ -21,15 +17,22 @@ def test_each_type_of_margin_comes_both_dense_and_sparse(tmp_path):
     }
 
 
-def test_the_inputs_reach_the_kernels_that_few_runs_need(tmp_path, monkeypatch):
-    inputs, called = warming_inputs(tmp_path), set()
-    for module, name in ((cuts, "_eliminate"), (tiny, "_settle"), (free_moves, "_free_walk")):
-        kernel = getattr(module, name)
-        # An interpreted kernel is called through `py_func`, which leaves no trace here.
-        spy = Mock(side_effect=lambda *arguments, k=kernel, n=name: called.add(n) or k(*arguments))
-        spy.py_func = kernel.py_func
-        monkeypatch.setattr(module, name, spy)
-    with compiling_everything():
-        for title in ("a graph whose bound needs cuts", "a few items", "very uneven weights"):
-            peckorder.rank(inputs[title]())
-    assert called == {"_eliminate", "_settle", "_free_walk"}
+_WARMING = """
+import pathlib, pkgutil, sys
+from peckorder._api.warming import warm_with, warming_inputs
+inputs = warming_inputs(pathlib.Path())
+for title in ("a few items", "a small tournament", "a graph whose bound needs cuts"):
+    warm_with(title, inputs[title]())
+print([name for name in sys.argv[1:] if not pkgutil.resolve_name(f"peckorder.{name}").signatures])
+"""
+
+
+def test_warming_reaches_the_kernels_that_few_runs_need(tmp_path):
+    on_large_input = "_bounds.cuts:_eliminate", "_methods.memory.tiny:_settle", "_graph.free_moves:_free_walk"
+    on_small_input = (
+        "_core.shell_sort:shell_sort",
+        "_graph.few_items:fill_best_order",
+        "_graph.free_moves:is_free",
+    )
+    command = [sys.executable, "-c", _WARMING, *on_large_input, *on_small_input]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True) == "[]\n"

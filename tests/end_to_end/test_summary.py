@@ -1,7 +1,11 @@
 """What a person is told beside the order."""
 
+from dataclasses import replace
+
 import pytest
 
+import peckorder
+from peckorder._cli.terminal import tell_summary
 from tests.helpers.commands import CYCLE, shell
 
 
@@ -19,10 +23,13 @@ def test_the_summary(tmp_path, rows, flags, said):
     assert said in shell(f"peckorder rank games.csv {flags}", tmp_path).stderr
 
 
-@pytest.mark.parametrize(("method", "offered"), [("search", True), ("bradley-terry", False)])
-def test_more_time_is_offered_only_where_it_would_help(tmp_path, method, offered):
-    done = shell(f"peckorder generate uniform -n 60 | peckorder rank - --method {method}", tmp_path)
-    assert done.returncode == 0 and ("--time-limit SECONDS searches" in done.stderr) == offered
+@pytest.mark.parametrize(
+    ("method", "gap_given", "offered"),
+    [("search", False, True), ("search", True, False), ("bradley-terry", False, False)],
+)
+def test_more_time_is_offered_only_where_it_would_help(capsys, method, gap_given, offered):
+    tell_summary(replace(peckorder.rank([("a", "b")], method), stopped="effort"), gap_given)
+    assert ("searches for longer" in capsys.readouterr().err) == offered
 
 
 def test_a_file_in_place_of_a_command_is_answered_with_the_command(tmp_path):

@@ -23,10 +23,11 @@ def opponents_rise(margins):
 
 @pytest.fixture(autouse=True, params=["interpreted", "compiled"])
 def both_ways(request, monkeypatch):
-    monkeypatch.setattr(compiling, "_most_interpreted_steps", -1 if request.param == "compiled" else np.inf)
     monkeypatch.setattr(margins, "_BLOCK_ENTRIES", 50)
     monkeypatch.setattr(margins, "_COPIED_ENTRIES", 50)
     monkeypatch.setattr(sorting, "_INDEX_STRIDE", 4)
+    with compiling.interpreting(request.param == "interpreted"):
+        yield
 
 
 def random_margins(items, density, seed):

@@ -34,7 +34,7 @@ class InputFacts(Record):
         comparisons: The number of decided comparisons between different items.
         ties: The number of tied comparisons, which cost nothing in any order.
         self_comparisons: The number of rows in which an item met itself, which cost nothing either.
-        skipped_rows: The number of empty rows, and of bad ones if they were to be skipped.
+        skipped_rows: The number of rows left out: empty, not played, failing `where`, or bad and skipped.
         total_weight: The weight of the decided comparisons.
         tournament: Whether each pair met exactly once, with weight 1.
         groups: The number of sets of items that no decided comparison links to one another.

@@ -12,10 +12,21 @@ from typing import Any
 import numpy as np
 
 from peckorder._api.converting import convert
+from peckorder._api.ranking import rank
+from peckorder._core.compiling import interpreting
 from peckorder._io.ballots.source import from_rankings
 from peckorder._io.objects.callables import from_batches
 
 _WEIGHTS = {"small": 2, "large": 50_000, "fractional": 0.3}
+# An interpreted kernel calls other kernels from Python, so those need compiling on their own too.
+_ALSO_INTERPRETED = ("a few items", "a small tournament")
+
+
+def warm_with(title: str, data: Any) -> None:
+    """Rank one of the inputs, in each way that a run could take through its kernels."""
+    for always in (True, False) if title in _ALSO_INTERPRETED else (False,):
+        with interpreting(always):
+            rank(data)
 
 
 def warming_inputs(folder: Path) -> dict[str, Callable[[], Any]]:
@@ -23,6 +34,7 @@ def warming_inputs(folder: Path) -> dict[str, Callable[[], Any]]:
     games = partial(_games, folder / "games.csv")
     inputs: dict[str, Callable[[], Any]] = {
         "a few items": partial(games, items=8, rows=60),
+        "a small tournament": partial(_tournament, items=20),
         "a small league": partial(games, items=24, rows=1_000),
         "a long season": partial(games, items=20, rows=20_000),
         "very long rivalries": partial(games, items=5, rows=150_000),

@@ -15,7 +15,6 @@ from peckorder._cli.terminal import printable, tell_warnings
 from peckorder._core.atomic import drafted, is_open_as, naming_write_errors
 from peckorder._core.errors import InputError
 from peckorder._core.labels import as_text
-from peckorder._core.spelling import option
 
 # What a spreadsheet would run as a formula. A name that already looks escaped is escaped again.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)'*[-+=@\t\r]")
@@ -71,8 +70,7 @@ def refuse_overwriting(path: Path, inputs: Sequence[str]) -> None:
 
 def write_csv(file: IO[str], header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     if Path(name := str(getattr(file, "name", ""))).suffix.lower() in _NOT_CSV:
-        remedy = f"; {option('json')} writes JSON" if name.lower().endswith(".json") else ""
-        tell_warnings([f"{name}: is written as plain CSV, whatever its name{remedy}"])
+        tell_warnings([f"{name}: is written as plain CSV, whatever its name"])
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(header)
     shown = printable if file.isatty() else _escaped

@@ -114,7 +114,7 @@ def rank(
         else:
             _write_order(out, result, places, ratings)
     if not as_json:
-        terminal.tell_summary(result)
+        terminal.tell_summary(result, gap_given=method_options["gap"] is not None)
     terminal.tell_warnings(result.warnings)
 
 

@@ -53,7 +53,7 @@ def input_parameters(
     strip: Annotated[_Text, _input("Remove this pattern from names.", "REGEX")] = None,
     unranked: Annotated[
         Literal["ignore", "last"] | None,
-        _input("Items that a ballot leaves out; by default last for TREC runs only."),
+        _input("Items that a ballot leaves out; by default last only for TREC runs and Condorcet files."),
     ] = None,
     encoding: Annotated[_Text, _input("Text encoding, if not UTF-8 or marked.", "NAME")] = None,
     sheet: Annotated[_Text, _input("The sheet of a workbook to read.", "NAME")] = None,

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from peckorder._core.labels import as_text
@@ -78,7 +78,7 @@ def what_was_read(facts: Mapping[str, Any]) -> str:
     return f"{', '.join([counted(facts['items'], 'item'), comparisons, *others])} ({facts['layout']})"
 
 
-def tell_summary(result: "Result") -> None:
+def tell_summary(result: "Result", gap_given: bool) -> None:
     tell(f"Read: {what_was_read(result.to_dict())}")
     for note in result.notes:
         tell(f"Note: {note}")
@@ -90,20 +90,15 @@ def tell_summary(result: "Result") -> None:
     if result.other_orders_as_good:
         tell("Other orders are as good: some items can move at no extra cost")
     if result.thinly_supported:
-        tell(f"Thinly supported: {_names(result.thinly_supported)}")
+        tell(f"Thinly supported: {printable(first_few(result.thinly_supported, _NAMES))}")
     if result.excluded:
-        tell(f"Left out for too few games: {_names(result.excluded)}")
-    tell(
-        f"Method: {result.method}, {counted(result.passes, 'pass')}, {result.seconds:.1f} s{_ending(result)}"
-    )
+        tell(f"Left out for too few games: {printable(first_few(result.excluded, _NAMES))}")
+    work = f"{counted(result.passes, 'pass')}, {result.seconds:.1f} s"
+    tell(f"Method: {result.method}, {work}{_ending(result, gap_given)}")
 
 
-def _names(items: Sequence[Any]) -> str:
-    return first_few([*map(printable, items)], _NAMES)
-
-
-def _ending(result: "Result") -> str:
+def _ending(result: "Result", gap_given: bool) -> str:
     """Why the work ended, or what would take it further. A method that simply finished needs neither."""
-    if result.stopped == "effort" and "time_limit" in METHODS[result.method].options:
+    if result.stopped == "effort" and "time_limit" in METHODS[result.method].options and not gap_given:
         return f"; {option('time_limit')} SECONDS searches for longer"
     return _REASONS.get(result.stopped, "")

@@ -10,13 +10,13 @@ def warm() -> None:
 
     It ranks made-up inputs of every common shape, which takes a minute or two.
     """
-    from peckorder._api.warming import warming_inputs
-    from peckorder._core.compiling import cache_is_writable, compiling_everything
+    from peckorder._api.warming import warm_with, warming_inputs
+    from peckorder._core.compiling import cache_is_writable
 
     if not cache_is_writable():
         raise peckorder.InputError("the compiled kernels cannot be saved. Set NUMBA_CACHE_DIR to a folder.")
-    with scratch_folder() as folder, compiling_everything():
+    with scratch_folder() as folder:
         inputs = warming_inputs(folder)
         for number, (title, make) in enumerate(inputs.items(), 1):
             tell(f"Compiling for {title} ({number} of {len(inputs)})")
-            peckorder.rank(make())
+            warm_with(title, make())

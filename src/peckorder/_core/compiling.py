@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
@@ -16,7 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 UNCOMPILED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 # Python takes a few hundredths of a second over this many steps, where compiling takes some tenths.
-_most_interpreted_steps = 30_000
+_most_interpreted_steps: float = 30_000
 _steps_asked: Counter[object] = Counter()
 
 
@@ -60,10 +61,10 @@ def compiled_if_worthwhile(function: Function, steps: int) -> Function:
 
 
 @contextlib.contextmanager
-def compiling_everything() -> Iterator[None]:
-    """Meanwhile no kernel is interpreted, however small its input."""
+def interpreting(always: bool) -> Iterator[None]:
+    """Meanwhile `compiled_if_worthwhile` always interprets, or never does, whatever the steps."""
     global _most_interpreted_steps
-    before, _most_interpreted_steps = _most_interpreted_steps, -1
+    before, _most_interpreted_steps = _most_interpreted_steps, math.inf if always else -1
     try:
         yield
     finally:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from peckorder._core.labels import as_text
+
 
 def amount(value: float) -> str:
     """A count or a weight, with commas between its thousands."""
@@ -17,7 +19,7 @@ def counted(count: float, noun: str) -> str:
 def first_few(entries: Sequence[object], most: int) -> str:
     """As in "a, b and 7 more"."""
     more = f" and {len(entries) - most:,} more" if len(entries) > most else ""
-    return ", ".join(map(str, entries[:most])) + more
+    return ", ".join(map(as_text, entries[:most])) + more
 
 
 def upsets_and_bound(cost: float | None, bound: float) -> str:
