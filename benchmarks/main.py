@@ -1,4 +1,4 @@
-"""The main job: quality on real data, the `stream` ranker, memory, speed on CSV, and start-up."""
+"""The main job: quality on real data, the `stream` ranker, its memory, and speed on CSV."""
 
 import tempfile
 from pathlib import Path
@@ -71,7 +71,7 @@ def stream(settings):
         )
 
 
-def memory(settings):
+def stream_memory(settings):
     table = Table(
         "Memory of `stream`, from batches",
         "The state that is reported, beside the peak of the whole process.",
