@@ -1,6 +1,14 @@
+import signal
+
 import pytest
 
 from tests.helpers.places import SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _hear_ctrl_c():
+    """A background job ignores SIGINT, and so would every command that the tests start and interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -93,13 +93,13 @@ def test_a_person_answers_undoes_stops_and_goes_on(fruit):
         third = terminal.question()
         terminal.press("q")
         assert "Answers: 2 " in terminal.read_until("Stopped early")
-        assert terminal.process.wait() == 0 and terminal.echoes()
+        assert terminal.process.wait(60) == 0 and terminal.echoes()
     with Terminal(fruit) as terminal:
         assert terminal.question() == third
         terminal.answer(third)
         assert terminal.question()[0] == 4
         terminal.process.send_signal(signal.SIGINT)
-        assert terminal.process.wait() != 0 and terminal.echoes()
+        assert terminal.process.wait(60) == 128 + signal.SIGINT and terminal.echoes()
     finished = json.loads(run(*fruit, "--command", python(LONGER), "--json", "--concurrency", 2).stdout)
     assert (finished["order"], finished["cost"], finished["details"]["from_log"]) == (FRUIT, 0, 3)
 

@@ -85,11 +85,7 @@ with stopping_on_signals(), keeping_the_best(), stopping.interrupts.including(la
 @pytest.mark.parametrize(("prefix", "numbers"), [([], [SIGINT, SIGINT]), (["nohup"], [SIGHUP, SIGTERM])])
 def test_a_search_that_does_not_return_is_abandoned(prefix, numbers):
     """By a second Ctrl-C, or when SIGTERM's grace runs out. Under nohup, SIGHUP counts for nothing."""
-    with subprocess.Popen(
-        [*prefix, sys.executable, "-c", DEAF_SEARCH],
-        stdout=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(SIGINT, signal.SIG_DFL),
-    ) as process:
+    with subprocess.Popen([*prefix, sys.executable, "-c", DEAF_SEARCH], stdout=subprocess.PIPE) as process:
         try:
             process.stdout.readline()
             process.send_signal(numbers[0])
@@ -104,12 +100,9 @@ def test_a_search_that_does_not_return_is_abandoned(prefix, numbers):
 
 
 def test_in_the_library_only_a_second_ctrl_c_raises():
-    before, clock = signal.signal(SIGINT, signal.default_int_handler), Clock()
-    try:
-        with clock.running():
+    clock = Clock()
+    with clock.running():
+        signal.raise_signal(SIGINT)
+        assert clock.interrupted and clock.stop[0] and not clock.left
+        with pytest.raises(KeyboardInterrupt):
             signal.raise_signal(SIGINT)
-            assert clock.interrupted and clock.stop[0] and not clock.left
-            with pytest.raises(KeyboardInterrupt):
-                signal.raise_signal(SIGINT)
-    finally:
-        signal.signal(SIGINT, before)

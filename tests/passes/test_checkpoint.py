@@ -81,12 +81,7 @@ def packed(tmp_path_factory):
 
 def stop_when(appears, stop, arguments, folder):
     environment = os.environ | {"TMPDIR": str(folder)}
-    with subprocess.Popen(
-        [*COMMAND, *arguments],
-        cwd=folder,
-        env=environment,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    with subprocess.Popen([*COMMAND, *arguments], cwd=folder, env=environment) as process:
         while process.poll() is None and not any(folder.glob(appears)):
             time.sleep(0.001)
         process.send_signal(stop)

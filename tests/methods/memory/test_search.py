@@ -100,10 +100,9 @@ def test_ctrl_c_returns_the_best_order_so_far(monkeypatch, method):
         return survivors(*arguments)
 
     monkeypatch.setattr(population, "survivors", interrupted)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     wins = random_wins(150, 0)
     result = peckorder.rank(wins, method, time_limit=600)
-    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert result.details["interrupted"] and not result.optimal
     assert result.cost == cost_of(wins, result.order) < peckorder.rank(wins, "wins").cost
 
