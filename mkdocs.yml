@@ -34,7 +34,7 @@ plugins:
             separate_signature: true
             docstring_section_style: list
 nav:
-  - index.md
+  - Overview: index.md
   - tutorial.md
   - Guides:
       - leaderboards.md
