@@ -1,14 +1,12 @@
 """Sorting rows into sparse margins, and what is read from them, against matrices and SciPy."""
 
 import itertools
-import tracemalloc
 
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-import peckorder
 from peckorder._core import compiling
 from peckorder._core.scratch import ScratchFile
 from peckorder._graph import components, margins, sorting
@@ -94,16 +92,3 @@ def test_a_long_search_for_components_can_be_stopped(monkeypatch):
     chain = DenseMargins(np.eye(20, k=1)).sparse()
     assert len(components.strong_components(chain, np.zeros(1, bool))[1]) == 21
     assert components.strong_components(chain, np.ones(1, bool))[1].tolist() == [0, 20]
-
-
-@pytest.mark.parametrize("majority", [False, True])
-def test_stored_components_declare_the_memory_that_they_take(majority, monkeypatch):
-    monkeypatch.undo()
-    games = np.random.default_rng(0).integers(20_000, size=(8, 2, 125_000), dtype=np.int32)
-    source = peckorder.from_batches(lambda: (tuple(batch.copy()) for batch in games), items=20_000)
-    peckorder.components(source, "stored", majority=majority, threads=1)  # compiles
-    tracemalloc.start()
-    declared = peckorder.components(source, "stored", majority=majority, threads=1).state_bytes
-    taken = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert declared == pytest.approx(taken, rel=0.25)

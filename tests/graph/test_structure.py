@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import tracemalloc
 
 import networkx as nx
 import numpy as np
@@ -176,3 +177,15 @@ def test_random_constructions_give_both_answers(name):
     made = [peckorder.construct(name, 12, seed, depth=3) for seed in range(60)]
     assert [judged(name, construction) for construction in made] == [c.answer for c in made]
     assert {construction.answer for construction in made} == {False, True}
+
+
+@pytest.mark.parametrize("majority", [False, True])
+def test_stored_components_declare_the_memory_that_they_take(majority):
+    games = np.random.default_rng(0).integers(20_000, size=(8, 2, 125_000), dtype=np.int32)
+    source = peckorder.from_batches(lambda: (tuple(batch.copy()) for batch in games), items=20_000)
+    peckorder.components(source, "stored", majority=majority, threads=1)  # compiles
+    tracemalloc.start()
+    declared = peckorder.components(source, "stored", majority=majority, threads=1).state_bytes
+    taken = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert declared == pytest.approx(taken, rel=0.25)
