@@ -137,11 +137,11 @@ def thin_graphs(settings):
     )
     for name, published, dreyfvs in settings.size(_SPARSE_PEERS, _SPARSE_PEERS[:1]):
         path = settings.data / "sparse" / f"{name}.txt.gz"
-        default, timed = peckorder.rank(path), peckorder.rank(path, time_limit=limit)
-        for result in (default, timed):
+        default, longer = peckorder.rank(path), peckorder.rank(path, time_limit=limit)
+        for result in (default, longer):
             confirm(result.cost, _arc_file_cost(path, result.order))
         table.row(
-            name, published, dreyfvs, default.cost, f"{default.seconds:.1f}", timed.cost, timed.lower_bound
+            name, published, dreyfvs, default.cost, f"{default.seconds:.1f}", longer.cost, longer.lower_bound
         )
 
 

@@ -87,8 +87,8 @@ def test_strong_components_are_scipys_and_winners_come_first(seed):
 
 
 def test_a_long_search_for_components_can_be_stopped(monkeypatch):
-    monkeypatch.setattr(compiling, "_most_interpreted_steps", np.inf)
     monkeypatch.setattr(components, "_LEAST_STEPS", 5)
     chain = DenseMargins(np.eye(20, k=1)).sparse()
-    assert len(components.strong_components(chain, np.zeros(1, bool))[1]) == 21
-    assert components.strong_components(chain, np.ones(1, bool))[1].tolist() == [0, 20]
+    with compiling.interpreting(True):
+        assert len(components.strong_components(chain, np.zeros(1, bool))[1]) == 21
+        assert components.strong_components(chain, np.ones(1, bool))[1].tolist() == [0, 20]
