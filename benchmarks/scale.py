@@ -10,7 +10,7 @@ import numpy as np
 import peckorder
 from benchmarks.checker import confirm
 from benchmarks.harness import WORKER, PassTimer, Table, run_process, timed
-from peckorder._cli.workers import dask_client
+from peckorder._cli.cluster_flags import dask_client
 from peckorder._passes.source import BATCH_ROWS, Batch, Description, Source
 
 # Kept until the process ends, so that the sections share the packed files.

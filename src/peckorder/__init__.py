@@ -51,7 +51,7 @@ _MODULES = {
     "feedback_arc_set": "_api.arcs",
     "from_batches": "_io.objects.callables",
     "from_function": "_io.objects.callables",
-    "from_rankings": "_io.ballots.source",
+    "from_rankings": "_io.ballots.ballot_source",
     "generate": "_instances.families",
     "hamiltonian_path": "_api.structure",
     "inspect": "_api.inspection",
@@ -112,7 +112,7 @@ if TYPE_CHECKING:
     from peckorder._api.verifying import verify as verify
     from peckorder._instances.constructions import construct as construct
     from peckorder._instances.families import generate as generate
-    from peckorder._io.ballots.source import from_rankings as from_rankings
+    from peckorder._io.ballots.ballot_source import from_rankings as from_rankings
     from peckorder._io.files import read as read
     from peckorder._io.objects.callables import from_batches as from_batches
     from peckorder._io.objects.callables import from_function as from_function

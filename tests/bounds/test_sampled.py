@@ -8,7 +8,7 @@ from peckorder._api.opening import open_runner
 from peckorder._bounds import sampled
 from peckorder._bounds.sampled import SampledBound, least_mean
 from peckorder._bounds.subset_wins import TwinSubsetWins, membership
-from peckorder._methods.scoring import cost_and_likely_bound
+from peckorder._methods.scoring_pass import cost_and_likely_bound
 from peckorder._passes.run import Run
 from peckorder._passes.source import Batch
 from peckorder._passes.tiles import Tile

@@ -15,7 +15,7 @@ from peckorder._bounds.constraints import Constraints, safe_bound
 from peckorder._bounds.from_wins import bound_from_wins
 from peckorder._bounds.sizing import Size
 from peckorder._graph.margins import DenseMargins
-from peckorder._methods.scoring import cost_and_likely_bound
+from peckorder._methods.scoring_pass import cost_and_likely_bound
 from peckorder._passes.run import Run
 from tests.helpers.proofs import NEVER
 from tests.helpers.searching import margins_of, thin_wins

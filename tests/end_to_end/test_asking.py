@@ -18,7 +18,7 @@ from typer.testing import CliRunner
 
 import peckorder
 from peckorder._cli import app
-from peckorder._cli.asking import ask
+from peckorder._cli.commands.ask import ask
 from peckorder._cli.judges.program import Program
 from peckorder._methods.judged.replies import SKIP
 

@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from peckorder._cli.orders import read_group_orders, read_order
+from peckorder._cli.order_files import read_group_orders, read_order
 from peckorder._cli.output import write_csv
 from peckorder._cli.terminal import printable
 

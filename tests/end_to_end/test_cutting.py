@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import peckorder
 from peckorder._cli import app, cut_wording
-from peckorder._core.spelling import spelt_as_flags
+from peckorder._core.option_names import spelt_as_flags
 from tests.helpers.places import ROOT
 
 SHOP = (ROOT / "examples" / "imports.csv").read_text("utf-8")

@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from peckorder._cli import app
-from peckorder._core.spelling import spelt_as_flags
+from peckorder._core.option_names import spelt_as_flags
 from tests.helpers.terminal import on_a_terminal
 
 TIED = "4: Ann > Bob > Cy > Di\n3: Bob > Cy > Ann > Di\n2: Cy > Ann > Bob > Di\n1: Cy > Bob > Ann > Di\n"

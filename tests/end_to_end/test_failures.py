@@ -9,7 +9,7 @@ import pytest
 
 import peckorder
 from peckorder._cli.terminal import printable_message
-from peckorder._core.spelling import option, spelt_as_flags
+from peckorder._core.option_names import option, spelt_as_flags
 from tests.helpers.reading import delimited, save, workbook
 from tests.helpers.terminal import with_our_commands
 

@@ -10,7 +10,7 @@ from typing import get_args
 import pytest
 
 import peckorder
-from peckorder._core.spelling import option, spelt_as_flags
+from peckorder._core.option_names import option, spelt_as_flags
 from peckorder._methods.catalogue import METHODS, OPTIONS, MethodName
 from tests.helpers import interface
 from tests.helpers.places import ROOT, STORED

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from peckorder._cli.failures import reporting_failures
-from peckorder._cli.orders import read_group_orders, read_order
+from peckorder._cli.order_files import read_group_orders, read_order
 from peckorder._cli.output import whole_file, write_csv, write_json
 from peckorder._core.atomic import drafted
 from peckorder._core.errors import InputError

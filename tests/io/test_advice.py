@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import peckorder
 from peckorder._cli import app
-from peckorder._core.spelling import spelt_as_flags
+from peckorder._core.option_names import spelt_as_flags
 from tests.helpers.places import SHARED
 from tests.helpers.reading import save, totals
 

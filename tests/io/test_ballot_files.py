@@ -4,7 +4,7 @@ import pytest
 
 import peckorder
 from peckorder._io.ballots.trec import read_run_orders
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from tests.helpers.reading import save, totals
 
 # Two voters say a > b > c, and one says c > a = b.

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import peckorder
-from peckorder._io.ballots import source as ballot_source
+from peckorder._io.ballots import ballot_source
 from peckorder._io.ballots import totals as ballot_totals
 from peckorder._io.options import Options
 from peckorder._passes.source import made

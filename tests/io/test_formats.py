@@ -10,7 +10,7 @@ import pytest
 import peckorder
 from peckorder._io import formats
 from peckorder._io.options import Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from tests.helpers.formats import SAMPLE_TOTALS, TEXT_SAMPLES
 from tests.helpers.reading import save, totals
 

@@ -14,8 +14,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import peckorder
-from peckorder._cli.workers import dask_client
-from peckorder._io.remote import blocks
+from peckorder._cli.cluster_flags import dask_client
+from peckorder._io.remote import checked_blocks
 from peckorder._io.remote.urls import shown
 from tests.helpers.servers import KEY, SECRET, serving
 
@@ -33,8 +33,8 @@ def servers():
 
 @pytest.fixture
 def site(servers, monkeypatch):
-    monkeypatch.setattr(blocks, "BLOCK_BYTES", 6000)
-    monkeypatch.setattr(blocks, "_FIRST_WAIT_SECONDS", 0)
+    monkeypatch.setattr(checked_blocks, "BLOCK_BYTES", 6000)
+    monkeypatch.setattr(checked_blocks, "_FIRST_WAIT_SECONDS", 0)
     servers[0].reset()
     servers[2].set(drops=0, status=None, unpacking=False)
     return servers[0]
@@ -152,7 +152,7 @@ def test_a_file_whose_end_cannot_be_told_is_refused(put, site):
 def test_a_file_that_is_replaced_meanwhile_is_refused(put, scheme):
     source = peckorder.read(put(scheme, "new.csv", TEXT))
     put(scheme, "new.csv", TEXT.replace(b"p1,", b"p2,"))
-    blocks._kept_block.cache_clear()
+    checked_blocks._kept_block.cache_clear()
     with pytest.raises(peckorder.InputError, match="changed while it was being read"):
         outcome(source)
 
@@ -234,11 +234,11 @@ def test_how_a_url_is_shown(url, expected):
 
 def test_workers_read_for_themselves(put, tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(blocks, "BLOCK_BYTES", 1 << 22)  # as on the workers
+    monkeypatch.setattr(checked_blocks, "BLOCK_BYTES", 1 << 22)  # as on the workers
     urls = [put(scheme, "w.parquet", parquet(row_group_size=500)) for scheme in SCHEMES]
     with dask_client(None, 2) as client:
         assert set(client.run(os.getenv, "AWS_EC2_METADATA_DISABLED").values()) == {"true"}
         for url in urls:
             assert outcome(url, client=client) == outcome(tmp_path / "w.parquet")
-        fetched = client.run(lambda: sys.modules[blocks.__name__]._kept_block.cache_info().misses)
+        fetched = client.run(lambda: sys.modules[checked_blocks.__name__]._kept_block.cache_info().misses)
     assert all(count >= len(urls) for count in fetched.values())

@@ -12,7 +12,7 @@ import pyarrow.feather
 import pytest
 
 import peckorder
-from peckorder._io.text import encodings, opening
+from peckorder._io.text import encodings, input_file
 from tests.helpers.reading import delimited, save, totals, workbook
 
 HEADER = ["winner", "loser", "weight"]
@@ -140,7 +140,7 @@ def test_a_guessed_code_page_is_said_and_a_mixed_file_refused(tmp_path, monkeypa
     assert totals(peckorder.read(save(tmp_path, text.encode("mac_roman")), encoding="mac_roman")) == TOTALS
     with pytest.raises(peckorder.InputError, match=r"line 5: not utf-8.*encoding"):
         peckorder.inspect(save(tmp_path, text.encode() + b"Andr\xe9,007,1\n"))
-    for module in (encodings, opening):
+    for module in (encodings, input_file):
         monkeypatch.setattr(module, "SAMPLE_BYTES", 20)
     with pytest.raises(peckorder.InputError, match="line 2: not utf-8"):
         peckorder.inspect(save(tmp_path, text.encode("cp1252")))

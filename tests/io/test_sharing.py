@@ -12,7 +12,7 @@ import pytest
 
 import peckorder
 from peckorder._io.tables.containers import delimited
-from peckorder._io.text import opening
+from peckorder._io.text import input_file
 from peckorder._passes.source import Ties
 from peckorder._passes.spool import BadCut
 
@@ -25,7 +25,7 @@ ROWS = [
 
 @pytest.fixture(autouse=True)
 def short_stretches(monkeypatch):
-    for module in (opening, delimited):
+    for module in (input_file, delimited):
         monkeypatch.setattr(module, "STRETCH_BYTES", 500)
 
 

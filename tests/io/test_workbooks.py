@@ -9,7 +9,7 @@ import pytest
 import peckorder
 from peckorder._io.formats import identify
 from peckorder._io.options import Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from tests.helpers.formats import as_ods, as_xls
 from tests.helpers.reading import save, totals, workbook
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from peckorder._methods.answers import Answers
+from peckorder._methods.answer_cache import Answers
 
 
 def test_the_cache_matches_a_matrix():

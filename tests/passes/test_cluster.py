@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import peckorder
-from peckorder._cli.workers import dask_client
+from peckorder._cli.cluster_flags import dask_client
 from tests.helpers.tournaments import matrix_of
 
 dask_frames = pytest.importorskip("dask.dataframe")

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._passes.source import Batch
 
 # Three columns, and the copies that sorting them makes.

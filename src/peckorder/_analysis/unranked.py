@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from peckorder._core.clock import Clock
+from peckorder._core.option_names import option
 from peckorder._core.orders import ROUNDING
-from peckorder._core.spelling import option
-from peckorder._methods.ranking import Ranking
+from peckorder._methods.outcome import Ranking
 from peckorder._methods.search.problem import Effort, working
 from peckorder._methods.search.subproblem import best_order
 from peckorder._passes.run import Run

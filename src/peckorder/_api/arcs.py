@@ -11,7 +11,7 @@ from peckorder._api.naming import ids_in_order
 from peckorder._api.ranking import rank
 from peckorder._core.errors import InputError
 from peckorder._core.guarantees import OPTIMAL, Guarantee
-from peckorder._methods.ranking import Ranking
+from peckorder._methods.outcome import Ranking
 
 
 def feedback_arc_set(graph: Any, **options: Any) -> list[Any]:

@@ -7,7 +7,7 @@ import numpy as np
 from peckorder._analysis.optima.net_wins import BYTES_PER_ARC, NetWins
 from peckorder._analysis.optima.possible_winners import find_leaders
 from peckorder._core.clock import Clock
-from peckorder._methods.ranking import Ranking, Searched
+from peckorder._methods.outcome import Ranking, Searched
 from peckorder._methods.search.problem import working
 from peckorder._passes.run import Run
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from peckorder._core.entries import Entry
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import option
 from peckorder._core.phrases import counted
-from peckorder._core.spelling import option
 from peckorder._io.tables.containers.frames import is_frame
 from peckorder._io.text.names import clean_text
-from peckorder._methods.judged.names import name_of, same
+from peckorder._methods.judged.log_names import name_of, same
 
 
 class NamedItems:

@@ -12,13 +12,13 @@ from peckorder._api.ranking import rank
 from peckorder._api.results import ItemRecords, Result
 from peckorder._core.entries import Entry, as_ballots, count_repairs
 from peckorder._core.guarantees import OPTIMAL, Guarantee, final_guarantee
+from peckorder._core.option_names import option
 from peckorder._core.orders import ranks_of
 from peckorder._core.phrases import counted, first_few
-from peckorder._core.spelling import option
-from peckorder._io.ballots.source import from_rankings
+from peckorder._io.ballots.ballot_source import from_rankings
 from peckorder._methods.judged.bias import position_bias
 from peckorder._methods.judged.rounds import Design, Outcome, Rounds
-from peckorder._methods.judged.source import AnswerSource
+from peckorder._methods.judged.verdict_source import AnswerSource
 from peckorder._passes.source import Source
 from peckorder._summaries.cost import measure_cost
 

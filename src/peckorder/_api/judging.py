@@ -12,7 +12,7 @@ from peckorder._api.judged_items import NamedItems, refuse_other_items, refuse_o
 from peckorder._api.judged_results import JudgedResult, result_fields
 from peckorder._core.entries import Entry
 from peckorder._core.errors import InputError, whole_number
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._methods.judged.calling import Caller, Manner
 from peckorder._methods.judged.log import AnswerLog, logged_entries
 from peckorder._methods.judged.replies import BuiltInJudge, Question

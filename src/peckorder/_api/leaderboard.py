@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple, Self, TypedDict
 import numpy as np
 
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import option
 from peckorder._core.orders import ranks_of
 from peckorder._core.phrases import counted
-from peckorder._core.spelling import option
 from peckorder._io.objects.dispatch import as_source
 from peckorder._io.tables.shapes.tabular import TabularSource
 from peckorder._passes.census import Census

@@ -7,8 +7,8 @@ from typing import Any
 from peckorder._api.opening import open_runner
 from peckorder._api.results import Record
 from peckorder._core.errors import whole_number
+from peckorder._core.option_names import option
 from peckorder._core.phrases import counted
-from peckorder._core.spelling import option
 from peckorder._methods.judged.suggesting import suggested
 from peckorder._passes.run import Run
 

@@ -6,7 +6,7 @@ from typing import Any
 from peckorder._core.budget import Budget
 from peckorder._core.errors import InputError, whole_number
 from peckorder._core.machine import usable_bytes, usable_cores
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.objects.dispatch import as_source
 from peckorder._passes.cluster import Cluster
 from peckorder._passes.runner import Progress, Runner

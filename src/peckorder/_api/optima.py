@@ -15,7 +15,7 @@ from peckorder._api.optima_wording import Ending
 from peckorder._api.requiring import Items, Pairs, Requirements
 from peckorder._api.results import InputFacts
 from peckorder._core.errors import InputError, whole_number
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._passes.run import Run
 from peckorder._passes.runner import Progress
 

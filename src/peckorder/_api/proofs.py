@@ -19,12 +19,12 @@ from peckorder._core.budget import Budget
 from peckorder._core.clock import Clock
 from peckorder._core.errors import InputError
 from peckorder._core.labels import as_text
+from peckorder._core.option_names import option
 from peckorder._core.phrases import amount
 from peckorder._core.randomness import seeded
 from peckorder._core.required import BETWEEN, FIRST, LAST, Required
-from peckorder._core.spelling import option
+from peckorder._methods.outcome import Ranking
 from peckorder._methods.proving import Aim, Evidence, find_evidence
-from peckorder._methods.ranking import Ranking
 from peckorder._methods.search.component import LP_TOLERANCE
 from peckorder._methods.search.problem import Resources, working
 from peckorder._passes.census import Census

@@ -24,8 +24,8 @@ from peckorder._api.requiring import Items, Pairs, Requirements
 from peckorder._api.results import ItemRecords, Result, as_number, input_facts
 from peckorder._core.errors import whole_number
 from peckorder._core.guarantees import CONFIDENCE, final_guarantee
+from peckorder._core.option_names import option
 from peckorder._core.required import Required
-from peckorder._core.spelling import option
 from peckorder._methods.auto import choose_method
 from peckorder._methods.catalogue import (
     METHODS,
@@ -34,7 +34,7 @@ from peckorder._methods.catalogue import (
     check_keeps_required_pairs,
     checked_options,
 )
-from peckorder._methods.ranking import Ranking
+from peckorder._methods.outcome import Ranking
 from peckorder._methods.running import run_method
 from peckorder._passes.compact_labels import labels_of
 from peckorder._passes.restricted import restricted

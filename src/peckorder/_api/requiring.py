@@ -10,9 +10,9 @@ from peckorder._api.naming import Names
 from peckorder._api.opening import open_runner
 from peckorder._core.errors import InputError
 from peckorder._core.labels import as_text
+from peckorder._core.option_names import option
 from peckorder._core.phrases import counted, first_few
 from peckorder._core.required import BETWEEN, FIRST, LAST, Required
-from peckorder._core.spelling import option
 from peckorder._graph.precedence import contradiction
 from peckorder._passes.run import Run
 

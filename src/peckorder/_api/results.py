@@ -12,7 +12,7 @@ from peckorder._api.leaderboard import ClusterRecord, ScaleName
 from peckorder._api.optima_wording import first_place
 from peckorder._core.errors import InputError
 from peckorder._core.phrases import counted, upsets_and_bound
-from peckorder._methods.ranking import Stopped
+from peckorder._methods.outcome import Stopped
 from peckorder._passes.census import Census
 from peckorder._passes.source import Source
 from peckorder._ratings.bradley_terry import ErrorKind

@@ -10,7 +10,7 @@ from peckorder._api.naming import ids_by_label
 from peckorder._api.opening import open_runner
 from peckorder._api.results import Record
 from peckorder._core.errors import InputError, whole_number
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._graph.component_edges import cuts_along_path, cuts_from_net_wins
 from peckorder._graph.components import strong_components
 from peckorder._graph.digraphs import cycle_through, load_arcs, net_wins, reached_from

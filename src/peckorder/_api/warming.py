@@ -15,7 +15,7 @@ from peckorder._api.converting import convert
 from peckorder._api.cutting.function import cut
 from peckorder._api.ranking import rank
 from peckorder._core.compiling import interpreting
-from peckorder._io.ballots.source import from_rankings
+from peckorder._io.ballots.ballot_source import from_rankings
 from peckorder._io.objects.callables import from_batches
 
 _WEIGHTS = {"small": 2, "large": 50_000, "fractional": 0.3}

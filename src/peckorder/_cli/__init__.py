@@ -10,39 +10,39 @@ import typer
 from typer.core import TyperGroup
 
 import peckorder
-from peckorder._cli import (
-    asking,
-    comparing,
-    converting,
-    cutting,
-    deciding,
-    generating,
-    inspecting,
-    ranking,
-    scoring,
-    structure,
-    suggesting,
-    verifying,
-    warming,
+from peckorder._cli.commands import (
+    ask,
+    compare,
+    connectivity,
+    convert,
+    cut,
+    generate,
+    inspect,
+    optima_explain,
+    rank,
+    score,
+    suggest,
+    verify,
+    warm,
 )
 from peckorder._cli.failures import reporting_failures
 from peckorder._cli.help import PlainHelp, describe_flags
 from peckorder._cli.output import open_standard_output
 from peckorder._cli.signals import stopping_on_signals
 from peckorder._cli.startup import tune_process
-from peckorder._core.spelling import spelt_as_flags
+from peckorder._core.option_names import spelt_as_flags
 
 _COMMANDS: dict[str, list[Any]] = {
-    "Rank": [ranking.rank, inspecting.inspect],
-    "Question an order": [deciding.optima, deciding.explain, scoring.score, verifying.verify],
+    "Rank": [rank.rank, inspect.inspect],
+    "Question an order": [optima_explain.optima, optima_explain.explain, score.score, verify.verify],
     "Break a graph's cycles, or find its structure": [
-        cutting.cut,
-        structure.components,
-        structure.reach,
-        structure.path,
+        cut.cut,
+        connectivity.components,
+        connectivity.reach,
+        connectivity.path,
     ],
-    "Collect comparisons": [asking.ask, suggesting.suggest],
-    "Prepare and measure": [converting.convert, generating.generate, comparing.compare, warming.warm],
+    "Collect comparisons": [ask.ask, suggest.suggest],
+    "Prepare and measure": [convert.convert, generate.generate, compare.compare, warm.warm],
 }
 JOBS = {job: [command.__name__ for command in commands] for job, commands in _COMMANDS.items()}
 

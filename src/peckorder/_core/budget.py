@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 
 
 class Budget:

@@ -3,7 +3,7 @@
 import numbers
 from typing import Any
 
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 
 
 class InputError(ValueError):

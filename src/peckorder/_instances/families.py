@@ -10,8 +10,8 @@ import numpy as np
 
 from peckorder._core.compiling import kernel
 from peckorder._core.errors import InputError, whole_number
+from peckorder._core.option_names import option
 from peckorder._core.randomness import mix
-from peckorder._core.spelling import option
 from peckorder._instances.league import GAMES_PER_ITEM, League
 from peckorder._passes.source import MAX_ITEMS, Description
 from peckorder._passes.tiles import Tile, TiledSource, TilePart, lower_spans

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from peckorder._core.errors import InputError, whole_number
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.formats import FORMATS
 from peckorder._io.inputs import Input
 from peckorder._io.joining import joined, of_frame

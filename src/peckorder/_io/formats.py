@@ -14,13 +14,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io import marks
 
 if TYPE_CHECKING:
     from peckorder._io.options import Options
     from peckorder._io.tables.layouts import Layout
-    from peckorder._io.text.opening import InputFile
+    from peckorder._io.text.input_file import InputFile
     from peckorder._passes.source import Source
 
 
@@ -73,7 +73,7 @@ FORMATS = {
     "preflib": Format("ballots.preflib:read_preflib", marked=marks.is_preflib),
     "abif": Format("ballots.abif:read_abif", marked=marks.is_abif, suffixes=(".abif",)),
     "cef": Format("ballots.cef:read_cef", marked=marks.is_cef, suffixes=(".cvotes",)),
-    "answers": Format("ballots.answers:read_answers", marked=marks.is_answer_log),
+    "answers": Format("ballots.judge_logs:read_answers", marked=marks.is_answer_log),
     "rankings": Format("ballots.rankings:read_rankings"),
     "trec": Format(),
     "matrix": Format(),

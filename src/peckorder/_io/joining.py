@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io import formats
 from peckorder._io.inputs import Input
 from peckorder._io.options import Options

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from peckorder._core import spelling
+from peckorder._core import option_names
 from peckorder._core.errors import InputError
+from peckorder._io.counted_notes import Tally
 from peckorder._io.tables.conditions import Condition
 from peckorder._io.tables.layouts import Layout
-from peckorder._io.tallies import Tally
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,9 @@ class Options:
 
     def command(self, layout: Layout, **more: Any) -> str:
         """A line to paste, which reads the same input with this layout. It starts with a line break."""
-        given = spelling.options(**{**layout.keywords(), **self.keywords, **more})
-        if spelling.on_command_line():
-            return f"\n  peckorder rank {spelling.shell_words(self.paths)} {given}"
+        given = option_names.options(**{**layout.keywords(), **self.keywords, **more})
+        if option_names.on_command_line():
+            return f"\n  peckorder rank {option_names.shell_words(self.paths)} {given}"
         return f"\n  peckorder.read({', '.join(map(repr, self.paths)) or 'frame'}, {given})"
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from peckorder._core.errors import InputError
 from peckorder._io.remote.urls import NOT_DATA, scheme_of, shown
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 
 
 def expand(paths: Iterable[str | os.PathLike[str]]) -> list[str]:

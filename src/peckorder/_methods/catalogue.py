@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 
 if TYPE_CHECKING:
-    from peckorder._methods.ranking import Ranking
+    from peckorder._methods.outcome import Ranking
     from peckorder._passes.run import Run
 
 # The table's names again, because type checkers cannot read them from it.
@@ -112,7 +112,7 @@ METHODS = {
     ),
     "stream": Method("streaming.stream:rank_stream", "a few passes in little memory", compared=("capped",)),
     "bradley-terry": Method(
-        "by_ratings:rank_by_ratings", "sort by rating, which suits forecasts", sorts_by_rating=True
+        "baselines.by_ratings:rank_by_ratings", "sort by rating, which suits forecasts", sorts_by_rating=True
     ),
     "wins": Method("baselines.wins:rank_wins", "sort by wins less losses, in one pass"),
     "kwiksort": Method(

@@ -7,7 +7,7 @@ from typing import Any
 from peckorder._bounds.from_wins import bound_from_wins
 from peckorder._core.orders import ranks_of
 from peckorder._methods.catalogue import Method
-from peckorder._methods.ranking import Ranking
+from peckorder._methods.outcome import Ranking
 from peckorder._passes.run import Run
 from peckorder._ratings.bradley_terry import MOST_PASSES, Ratings
 from peckorder._ratings.fitting import ratings_of_input

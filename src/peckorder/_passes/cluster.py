@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import on_command_line, option, spelt_as_flags
 from peckorder._core.scratch import return_freed_memory
-from peckorder._core.spelling import on_command_line, option, spelt_as_flags
 from peckorder._passes.folding import Read, S, fold, parts_for
 from peckorder._passes.source import Batch, Description, Source, Ties
 from peckorder._passes.spool import BadCut, SpooledSource, sort_compactly

@@ -17,7 +17,7 @@ from uuid import uuid4
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._core.threads import map_in_order
 
 if TYPE_CHECKING:

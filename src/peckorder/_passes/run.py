@@ -10,9 +10,9 @@ import numpy as np
 
 from peckorder._core.budget import Budget
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import option
 from peckorder._core.randomness import seeded
 from peckorder._core.required import Required
-from peckorder._core.spelling import option
 from peckorder._passes.census import Census, take_census
 from peckorder._passes.folding import S
 from peckorder._passes.runner import Runner

@@ -21,7 +21,7 @@ from peckorder._passes.runner import Progress, Runner
 from peckorder._ratings.publishing import TIER_RULE
 from peckorder._report.crosstable import crosstable
 from peckorder._report.decided import Ranges, optimal_ranges, verdicts
-from peckorder._report.extra import require_extra
+from peckorder._report.libraries import require_extra
 from peckorder._report.plots import draw_matrices, draw_ratings, plot_intervals, plot_passes
 from peckorder._report.rated import Rated, rated
 from peckorder._report.survey import Survey, take_survey

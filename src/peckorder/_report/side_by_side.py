@@ -13,7 +13,7 @@ from peckorder._core.labels import as_text
 from peckorder._core.phrases import upsets_and_bound
 from peckorder._io.objects.dispatch import as_source
 from peckorder._ratings.publishing import SCALES, TIER_RULE
-from peckorder._report.extra import require_extra
+from peckorder._report.libraries import require_extra
 from peckorder._report.templates import render
 
 # A page has about this many places in its lists, and as many cells in its grid, but each top ten.

@@ -16,7 +16,7 @@ from peckorder._api.cutting.solving import Search
 from peckorder._core.guarantees import OPTIMAL
 from peckorder._graph.arc_lists import ArcList
 from peckorder._graph.putting_back import needed_arcs
-from peckorder._methods.ranking import Ranking
+from peckorder._methods.outcome import Ranking
 
 
 def totals(rows):

@@ -20,7 +20,7 @@ from peckorder import InputError
 from peckorder._api.judging import rank_by_judge
 from peckorder._core.entries import Entry, Receipt
 from peckorder._methods.judged.log import AnswerLog, logged_entries
-from peckorder._methods.judged.names import name_of
+from peckorder._methods.judged.log_names import name_of
 from tests.helpers.judges import Recorded
 from tests.helpers.places import ROOT
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from peckorder._methods.judged.known_results import results_by_item
 from peckorder._methods.judged.ordering import expected_best_order
 from peckorder._methods.judged.posterior import Posterior, Standings
-from peckorder._methods.judged.results import results_by_item
 from peckorder._methods.judged.rounds import Design, Rounds
 from tests.helpers.tournaments import cost_of, matrix_of
 

@@ -8,7 +8,7 @@ import pytest
 import peckorder
 from peckorder._api.judging import rank_by_judge
 from peckorder._methods.judged.log import logged_entries
-from peckorder._methods.judged.names import name_of
+from peckorder._methods.judged.log_names import name_of
 from peckorder._methods.judged.replies import SKIP
 from tests.helpers.places import STORED
 

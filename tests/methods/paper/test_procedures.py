@@ -11,8 +11,8 @@ from peckorder._methods.paper import moves
 from peckorder._methods.paper.constants import choose_constants
 from peckorder._methods.paper.decomposition import Cuts, cut_decomposition
 from peckorder._methods.paper.held_margins import Stored
-from peckorder._methods.paper.improve import SampleSet, approx_local_improve, get_moves, sampled_cost
 from peckorder._methods.paper.l1_sketch import Sketch, distance, rows_for
+from peckorder._methods.paper.local_improve import SampleSet, approx_local_improve, get_moves, sampled_cost
 from peckorder._methods.paper.placement import forward_value, place_by_search, place_on_grid
 from peckorder._methods.paper.recurse import Recursion, random_cut
 from peckorder._methods.paper.sketch_search import best_by_sketch

@@ -9,7 +9,7 @@ import pytest
 import peckorder
 from peckorder._api.comparing import compare
 from peckorder._api.opening import open_runner
-from peckorder._methods.paper import improve
+from peckorder._methods.paper import local_improve
 from peckorder._methods.paper.additive_step import additive_order
 from peckorder._methods.paper.constants import choose_constants
 from peckorder._methods.paper.ptas import near_optimal_order
@@ -164,9 +164,11 @@ def test_a_coarse_additive_step_places_on_the_grid():
 def test_fresh_sample_sets_share_the_same_memory(method, options, monkeypatch):
     source, judged_on = peckorder.generate("one-sided", 900), set()
     reused = peckorder.rank(source, method, **options, epsilon=0.2)
-    get_moves = improve.get_moves
+    get_moves = local_improve.get_moves
     monkeypatch.setattr(
-        improve, "get_moves", lambda own, *rest: judged_on.add(own.offsets.tobytes()) or get_moves(own, *rest)
+        local_improve,
+        "get_moves",
+        lambda own, *rest: judged_on.add(own.offsets.tobytes()) or get_moves(own, *rest),
     )
     fresh = peckorder.rank(source, method, **options, epsilon=0.2, sample_sets=3)
     assert len(judged_on) > 1 and fresh.details["sampled_moves"]

@@ -12,7 +12,7 @@ import pytest
 
 import peckorder
 from peckorder._api.opening import open_runner
-from peckorder._cli.workers import dask_client
+from peckorder._cli.cluster_flags import dask_client
 from peckorder._core.clock import NEVER
 from peckorder._graph import sharded, sharded_components
 from peckorder._graph.components import strong_components

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import peckorder
-from peckorder._cli.workers import dask_client
+from peckorder._cli.cluster_flags import dask_client
 from peckorder._methods.streaming import profile_shape, relaxing
 from peckorder._methods.streaming.relaxing import Leeway
 from peckorder._passes.source import Batch

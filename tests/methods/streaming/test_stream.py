@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import peckorder
-from peckorder._methods.streaming.far import move_far, swap_runs
-from peckorder._methods.streaming.model import fit_model
-from peckorder._methods.streaming.near import sweep_near
+from peckorder._methods.streaming.estimated_margins import fit_model
+from peckorder._methods.streaming.long_moves import move_far, swap_runs
 from peckorder._methods.streaming.profile import Profile, Shape
+from peckorder._methods.streaming.short_moves import sweep_near
 from peckorder._passes.source import Batch
 from tests.helpers.tournaments import cost_of
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from peckorder._api.results import Record
-from peckorder._methods.ranking import Stopped
+from peckorder._methods.outcome import Stopped
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,13 +14,13 @@ from peckorder._api.cutting.keeping import listed_arcs
 from peckorder._api.cutting.named_graph import NamedGraph
 from peckorder._core.errors import InputError
 from peckorder._core.formulas import unescaped
+from peckorder._core.option_names import option
 from peckorder._core.orders import ROUNDING
 from peckorder._core.phrases import amount, arrow, first_few
-from peckorder._core.spelling import option
 from peckorder._graph.putting_back import spare_arcs
 from peckorder._graph.split_vertices import SplitVertices
+from peckorder._io.text.input_file import InputFile
 from peckorder._io.text.names import to_number
-from peckorder._io.text.opening import InputFile
 
 # A cut, a file that holds one, or just its arcs or vertices.
 SavedCut = Cut | str | os.PathLike[str] | Iterable[Any] | None

@@ -21,8 +21,8 @@ from peckorder._api.cutting.solving import CutMethod, Removal, Search, cut_arcs,
 from peckorder._api.proofs import check_destination
 from peckorder._core.atomic import drafted
 from peckorder._core.errors import InputError, whole_number
+from peckorder._core.option_names import option
 from peckorder._core.phrases import arrow
-from peckorder._core.spelling import option
 from peckorder._graph.arc_lists import ArcList
 from peckorder._methods.catalogue import checked_options
 from peckorder._passes.runner import Progress

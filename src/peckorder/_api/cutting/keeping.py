@@ -11,8 +11,8 @@ from peckorder._api.cutting.answer import CutArc
 from peckorder._api.cutting.named_graph import NamedGraph
 from peckorder._api.requiring import Pair, listed_pairs
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import option
 from peckorder._core.phrases import arrow, first_few
-from peckorder._core.spelling import option
 from peckorder._io.objects.dispatch import vertex_names
 
 # Pairs of a source and a target, a file of them, or a graph object's edges as its own library names them.

@@ -18,7 +18,7 @@ from peckorder._graph.putting_back import needed_arcs
 from peckorder._graph.split_vertices import SplitVertices
 from peckorder._methods.auto import choose_method
 from peckorder._methods.catalogue import METHODS
-from peckorder._methods.ranking import Ranking, Stopped
+from peckorder._methods.outcome import Ranking, Stopped
 from peckorder._methods.running import run_method
 from peckorder._methods.search.problem import Effort, working
 from peckorder._methods.search.schedule import default_effort

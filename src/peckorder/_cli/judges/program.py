@@ -12,7 +12,7 @@ from typing import Any
 
 from peckorder._core import stopping
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._methods.judged.replies import SKIP, BuiltInJudge, Overdue, Permanent, Reply
 
 _WORDS = {

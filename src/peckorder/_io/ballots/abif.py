@@ -8,11 +8,11 @@ import itertools
 import re
 
 from peckorder._core.errors import InputError
+from peckorder._io.ballots.ballot_source import Ballot, levels_by_key
 from peckorder._io.ballots.box import BallotBox, placed_lines
-from peckorder._io.ballots.source import Ballot, levels_by_key
 from peckorder._io.namesakes import labels_by_id
 from peckorder._io.options import Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import Source
 
 _NAME = r'\s*+(\[[^\]]*+\]|"(?:[^"\\]|\\.)*+"|[^\[\]{}"=>,/*:#<]++)\s*+'

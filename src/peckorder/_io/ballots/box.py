@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from peckorder._core.errors import InputError
-from peckorder._io.ballots.source import Ballot, FlatBallots, ballots_from_file
+from peckorder._io.ballots.ballot_source import Ballot, FlatBallots, ballots_from_file
 from peckorder._io.options import BadRows, Options
 from peckorder._io.text.names import clean_text, is_error
 from peckorder._passes.source import Source

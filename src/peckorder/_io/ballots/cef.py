@@ -8,7 +8,7 @@ import re
 from peckorder._core.errors import InputError
 from peckorder._io.ballots.box import BallotBox, placed_lines
 from peckorder._io.options import Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import Source
 
 _VOTE = re.compile(

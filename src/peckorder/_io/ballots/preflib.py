@@ -6,10 +6,10 @@ import re
 from peckorder._core.errors import InputError
 from peckorder._io.ballots.box import BallotBox, placed_lines
 from peckorder._io.namesakes import labels_by_id
-from peckorder._io.objects.pairs import PairSource
+from peckorder._io.objects.winner_loser_rows import PairSource
 from peckorder._io.options import BadRows, Options
+from peckorder._io.text.input_file import InputFile
 from peckorder._io.text.names import to_number
-from peckorder._io.text.opening import InputFile
 from peckorder._passes.source import Source
 
 _TYPES = ("soc", "soi", "toc", "toi", "cat", "wmd")

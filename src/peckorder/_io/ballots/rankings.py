@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
+from peckorder._io.ballots.ballot_source import FlatBallots
 from peckorder._io.ballots.box import BallotBox, placed_lines
-from peckorder._io.ballots.source import FlatBallots
 from peckorder._io.options import Options
+from peckorder._io.text.input_file import InputFile
 from peckorder._io.text.names import clean_text, is_number
-from peckorder._io.text.opening import InputFile
 from peckorder._passes.source import Source
 
 # A colon inside a name (chr1:200, a URL) is followed by no space.

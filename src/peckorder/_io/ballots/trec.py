@@ -8,10 +8,10 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from peckorder._core.errors import InputError
-from peckorder._io.ballots.source import FlatBallots, ballots_from_file, levels_by_key
+from peckorder._io.ballots.ballot_source import FlatBallots, ballots_from_file, levels_by_key
 from peckorder._io.options import BadRows, Options
+from peckorder._io.text.input_file import InputFile, lines_of
 from peckorder._io.text.names import is_number, to_number
-from peckorder._io.text.opening import InputFile, lines_of
 from peckorder._passes.source import Batch, Description, Part, Source
 
 # A run's scores, by query and then by document.

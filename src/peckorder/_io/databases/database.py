@@ -12,10 +12,10 @@ import pyarrow as pa
 
 from peckorder._core import stopping
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import option
 from peckorder._core.phrases import first_few
-from peckorder._core.spelling import option
 from peckorder._io.streams.copies import TableCopy
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 
 _LISTED_TABLES = 30
 

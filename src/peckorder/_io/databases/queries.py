@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import option
 from peckorder._core.phrases import first_few
-from peckorder._core.spelling import option
 from peckorder._io.databases.database import Database, on_disk, quoted
 from peckorder._io.databases.duckdb_files import DuckdbFile, attach, attached_tables
 from peckorder._io.databases.engine import Engine, running_engine
@@ -22,8 +22,8 @@ from peckorder._io.tables.containers.frames import NAME, replayable
 from peckorder._io.tables.containers.opening import open_table
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.table import Table
+from peckorder._io.text.input_file import InputFile
 from peckorder._io.text.names import is_number
-from peckorder._io.text.opening import InputFile
 
 if TYPE_CHECKING:
     from peckorder._io.joining import Input

@@ -8,11 +8,11 @@ from typing import NamedTuple, TextIO
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io import limits
 from peckorder._io.options import BadRows, Options
+from peckorder._io.text.input_file import InputFile
 from peckorder._io.text.names import Numbering, twin_warnings
-from peckorder._io.text.opening import InputFile
 from peckorder._passes.source import Batch, Description, Ties
 from peckorder._passes.spool import SpooledSource
 

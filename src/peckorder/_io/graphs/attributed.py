@@ -13,7 +13,7 @@ import numpy as np
 from peckorder._core.errors import InputError
 from peckorder._core.phrases import first_few
 from peckorder._io import limits
-from peckorder._io.graphs.source import GraphSource, refuse_undirected
+from peckorder._io.graphs.arc_source import GraphSource, refuse_undirected
 from peckorder._io.graphs.suffixes import suffix_warnings
 from peckorder._io.namesakes import labels_by_id
 from peckorder._io.options import BadRows, Options

@@ -5,12 +5,12 @@ import re
 from collections.abc import Sequence
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.ballots.box import placed_lines
 from peckorder._io.ballots.rankings import read_rankings
 from peckorder._io.graphs.attributed import AttributedGraph, Statement
 from peckorder._io.options import BadRows, Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import Source
 
 _ARROW = re.compile("--?>|\u2192")

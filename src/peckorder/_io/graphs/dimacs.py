@@ -1,10 +1,10 @@
 """DIMACS graphs: a problem line `p sp nodes arcs`, and then a line `a tail head weight` for each arc."""
 
 from peckorder._core.errors import InputError
+from peckorder._io.graphs.arc_source import GraphSource, refuse_undirected
 from peckorder._io.graphs.numbered import ArcLines, check_promise, declared_sizes, filled_lines, node_numbers
-from peckorder._io.graphs.source import GraphSource, refuse_undirected
 from peckorder._io.options import BadRows, Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import Source
 
 # Lines that describe nodes, their geometry or the generator.

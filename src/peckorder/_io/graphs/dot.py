@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 from peckorder._core.errors import InputError
 from peckorder._io import limits
+from peckorder._io.graphs.arc_source import refuse_undirected
 from peckorder._io.graphs.attributed import AttributedGraph, Statement, naming
-from peckorder._io.graphs.source import refuse_undirected
 from peckorder._io.graphs.tokens import Tokens
 from peckorder._io.options import Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import Source
 
 _LETTER = "A-Za-z_\x80-\U0010ffff"

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
+from peckorder._io.graphs.arc_source import refuse_undirected
 from peckorder._io.graphs.attributed import AttributedGraph, Statement, naming
-from peckorder._io.graphs.source import refuse_undirected
 from peckorder._io.graphs.successors import holds_columns
 from peckorder._io.options import Options
+from peckorder._io.text.input_file import InputFile
 from peckorder._io.text.names import clean_text
-from peckorder._io.text.opening import InputFile
 from peckorder._passes.source import Source
 
 _NODES = ("nodes", "children")

@@ -7,7 +7,7 @@ from peckorder._core.errors import InputError
 from peckorder._io.graphs.attributed import AttributedGraph, Statement
 from peckorder._io.marks import MERMAID_HEADER
 from peckorder._io.options import Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import Source
 
 _STRING = r'"[^"]*+"'

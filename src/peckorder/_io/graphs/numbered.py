@@ -8,8 +8,8 @@ import numpy as np
 from peckorder._core.errors import InputError
 from peckorder._io import limits
 from peckorder._io.options import BadRows
+from peckorder._io.text.input_file import InputFile, lines_of
 from peckorder._io.text.names import to_number
-from peckorder._io.text.opening import InputFile, lines_of
 from peckorder._passes.source import BATCH_ROWS
 
 # A header may declare this many nodes beyond those that the file's lines could mention.

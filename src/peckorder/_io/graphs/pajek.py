@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator
 
 from peckorder._core.errors import InputError
+from peckorder._io.graphs.arc_source import GraphSource, refuse_undirected
 from peckorder._io.graphs.numbered import ArcLines, declared_sizes, filled_lines, node_numbers
-from peckorder._io.graphs.source import GraphSource, refuse_undirected
 from peckorder._io.namesakes import labels_by_id
 from peckorder._io.options import BadRows, Options
+from peckorder._io.text.input_file import InputFile
 from peckorder._io.text.names import clean_text, to_number
-from peckorder._io.text.opening import InputFile
 from peckorder._passes.source import Source
 
 _LABEL = re.compile(r'"(.*?)"(?!\S)|"([^"]*)"|(\S*)')

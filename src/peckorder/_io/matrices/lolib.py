@@ -5,7 +5,7 @@ import numpy as np
 from peckorder._core.errors import InputError
 from peckorder._io.matrices.arrays import MatrixSource
 from peckorder._io.options import Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import Source
 
 

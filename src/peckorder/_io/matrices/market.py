@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from peckorder._core.errors import InputError
+from peckorder._io.graphs.arc_source import GraphSource, refuse_undirected
 from peckorder._io.graphs.numbered import ArcLines, check_promise, declared_sizes, filled_lines, node_numbers
-from peckorder._io.graphs.source import GraphSource, refuse_undirected
 from peckorder._io.matrices.arrays import whole_total
 from peckorder._io.options import BadRows, Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import Source
 
 _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")

@@ -13,9 +13,9 @@ from numpy.lib import format as npy
 from peckorder._core.errors import InputError
 from peckorder._io import limits
 from peckorder._io.matrices.arrays import MatrixSource
-from peckorder._io.matrices.sparse import sparse_source
+from peckorder._io.matrices.scipy_matrices import sparse_source
 from peckorder._io.options import Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import Source
 
 _MOST_DEFLATION = 1032

@@ -11,10 +11,10 @@ from peckorder._core.errors import InputError
 from peckorder._io.files import read
 from peckorder._io.graphs.successors import holds_columns
 from peckorder._io.matrices.arrays import MatrixSource
-from peckorder._io.matrices.sparse import sparse_source
+from peckorder._io.matrices.scipy_matrices import sparse_source
 from peckorder._io.objects.cursors import cursor_source
 from peckorder._io.objects.mappings import mapping_source
-from peckorder._io.objects.pairs import PairSource
+from peckorder._io.objects.winner_loser_rows import PairSource
 from peckorder._io.streams.python_rows import is_cursor
 from peckorder._io.tables.containers.frames import is_frame, replayable
 from peckorder._passes.source import Source

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from peckorder._core.errors import InputError
-from peckorder._io.objects.pairs import PairSource
+from peckorder._io.objects.winner_loser_rows import PairSource
 from peckorder._passes.source import Source
 
 _FORMS = "{a: [b, c]}, {a: {b: weight}} or {(a, b): weight}"

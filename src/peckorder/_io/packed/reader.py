@@ -14,7 +14,7 @@ from peckorder._core.compiling import kernel
 from peckorder._core.errors import InputError
 from peckorder._io import limits
 from peckorder._io.options import Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import MAX_ITEMS, Batch, Description, Part, Source
 from peckorder._passes.tiles import Tile, TiledSource, TilePart, lower_spans
 

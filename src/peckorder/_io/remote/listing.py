@@ -9,7 +9,7 @@ from urllib.parse import quote, unquote
 
 from peckorder._core.errors import InputError
 from peckorder._io.remote import web
-from peckorder._io.remote.blocks import RemoteFile
+from peckorder._io.remote.checked_blocks import RemoteFile
 from peckorder._io.remote.stores import Store, StoredObject
 from peckorder._io.remote.urls import NOT_DATA, bare, scheme_of, shown
 

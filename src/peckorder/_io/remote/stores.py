@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from peckorder._core.errors import InputError
-from peckorder._io.remote.blocks import Passing, Remote, retried
+from peckorder._io.remote.checked_blocks import Passing, Remote, retried
 from peckorder._io.remote.urls import bare, scheme_of, shown
 
 _CONNECT_SECONDS, _SILENT_SECONDS = 10, 60

@@ -14,7 +14,7 @@ import numpy as np
 from peckorder._core.errors import InputError
 from peckorder._core.scratch import ScratchFile
 from peckorder._io import limits
-from peckorder._io.remote.blocks import BLOCK_BYTES, Passing, Remote, retried
+from peckorder._io.remote.checked_blocks import BLOCK_BYTES, Passing, Remote, retried
 from peckorder._io.remote.urls import bare
 
 _CONNECT_SECONDS, _SILENT_SECONDS = 10, 60

@@ -14,7 +14,7 @@ from peckorder._core.errors import InputError
 from peckorder._core.scratch import ScratchFile
 from peckorder._io import limits
 from peckorder._io.streams.python_rows import CONVERSION_ERRORS, as_text_array
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 
 _COMPRESSED = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
 

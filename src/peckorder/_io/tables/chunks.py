@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
+from peckorder._io.counted_notes import Tally
 from peckorder._io.options import BadRows, Options
 from peckorder._io.tables.arrow_cells import distinct_cells
 from peckorder._io.tables.column import Column
 from peckorder._io.tables.conditions import Condition, matches, meets
 from peckorder._io.tables.joins import array_of
 from peckorder._io.tables.table import Request, Table
-from peckorder._io.tallies import Tally
 from peckorder._io.text.names import is_blank, is_error, may_mark_thousands, to_number
 from peckorder._passes.source import Description
 

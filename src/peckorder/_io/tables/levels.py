@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.tables.cells import split_list, text_of
 
 

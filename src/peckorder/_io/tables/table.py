@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.options import BadRows
 from peckorder._io.tables.arrow_cells import text_array
 from peckorder._io.tables.cells import text_of

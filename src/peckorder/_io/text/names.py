@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io import limits
 
 _NO_BREAK_SPACES = re.compile("[\u00a0\u2007\u202f]")

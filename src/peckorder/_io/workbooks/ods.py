@@ -8,7 +8,7 @@ from peckorder._core.errors import InputError
 from peckorder._io import limits
 from peckorder._io.text.names import is_error
 from peckorder._io.text.xml import XmlReader
-from peckorder._io.workbooks.cells import (
+from peckorder._io.workbooks.filled_cells import (
     CELL_COST,
     ROW_COST,
     UNCOMPUTED,

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import IO, TextIO
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io import limits
 from peckorder._io.tables.containers.first_lines import MOST_TITLE_LINES, find_header
 from peckorder._io.tables.layouts import Layout, plain
-from peckorder._io.text.opening import InputFile
-from peckorder._io.workbooks.cells import Sheet, text_allowance
+from peckorder._io.text.input_file import InputFile
+from peckorder._io.workbooks.filled_cells import Sheet, text_allowance
 
 SheetReader = Callable[[IO[bytes], str], list[Sheet]]
 

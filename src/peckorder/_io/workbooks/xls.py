@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from peckorder._core.errors import InputError
 from peckorder._io import limits
-from peckorder._io.workbooks.cells import Sheet, cell_text, missing_extra, text_allowance
+from peckorder._io.workbooks.filled_cells import Sheet, cell_text, missing_extra, text_allowance
 
 
 def read_sheets(stream: IO[bytes], name: str) -> list[Sheet]:

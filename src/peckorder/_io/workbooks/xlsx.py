@@ -15,7 +15,7 @@ from typing import IO, Any
 
 from peckorder._io import limits
 from peckorder._io.text.xml import XmlReader
-from peckorder._io.workbooks.cells import (
+from peckorder._io.workbooks.filled_cells import (
     UNCOMPUTED,
     Sheet,
     address,

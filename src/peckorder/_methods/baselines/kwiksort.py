@@ -14,7 +14,7 @@ import numpy as np
 from peckorder._core.compiling import kernel
 from peckorder._core.guarantees import NOT_A_TOURNAMENT, Guarantee
 from peckorder._graph.tournaments import require_tournament
-from peckorder._methods.ranking import Ranking
+from peckorder._methods.outcome import Ranking
 from peckorder._passes.run import Run
 from peckorder._passes.source import Batch
 from peckorder._passes.stored_form import StoredForm

@@ -1,7 +1,7 @@
 """Sort by net wins: within 5 times the optimum on a tournament (Coppersmith, Fleischer and Rudra)."""
 
 from peckorder._core.guarantees import NOT_A_TOURNAMENT, SORTED_BY_WINS
-from peckorder._methods.ranking import Ranking
+from peckorder._methods.outcome import Ranking
 from peckorder._passes.census import CENSUS_BYTES_PER_ITEM
 from peckorder._passes.run import Run
 

@@ -11,9 +11,9 @@ from urllib.parse import urlsplit
 
 from peckorder._core.entries import Receipt
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._methods.judged import prompts
-from peckorder._methods.judged.names import name_of
+from peckorder._methods.judged.log_names import name_of
 from peckorder._methods.judged.replies import (
     SKIP,
     BuiltInJudge,

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from peckorder._methods.judged.results import TIE, Results
+from peckorder._methods.judged.known_results import TIE, Results
 
 _SLIPS = np.array([1e-4, 0.003, 0.01, 0.02, 0.04, 0.06, 0.08, 0.1, 0.125, 0.15, 0.18, 0.21, 0.25, 0.3])
 # The ratios between successive candidates for a distance, and between successive bins of leads.

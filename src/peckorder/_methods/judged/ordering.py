@@ -3,8 +3,8 @@
 import numpy as np
 
 from peckorder._core.compiling import kernel
+from peckorder._methods.judged.known_results import Results
 from peckorder._methods.judged.posterior import Standings
-from peckorder._methods.judged.results import Results
 
 # A logistic curve averaged over normal noise of variance s² is nearly one whose squared scale is larger by
 # this many times s².

@@ -6,8 +6,8 @@ import numpy as np
 
 from peckorder._core.compiling import kernel
 from peckorder._core.orders import ranks_of
+from peckorder._methods.judged.known_results import Results
 from peckorder._methods.judged.noise import first_guess, redrawn
-from peckorder._methods.judged.results import Results
 
 # Positions are whole numbers, this many to a place, so that likelihoods can be looked up by distance.
 _POSITIONS_PER_PLACE = 8

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from peckorder._methods.judged.names import plain
+from peckorder._methods.judged.log_names import plain
 
 _INSTRUCTIONS = """You compare items by this criterion:
 

@@ -9,8 +9,8 @@ from typing import Any, Final, NamedTuple
 
 from peckorder._core.entries import Receipt
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
-from peckorder._methods.judged.names import same
+from peckorder._core.option_names import option
+from peckorder._methods.judged.log_names import same
 
 # The ids of some items, in the order shown.
 Question = tuple[int, ...]

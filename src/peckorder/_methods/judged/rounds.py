@@ -15,9 +15,9 @@ import numpy as np
 from peckorder._core.entries import Entry, Receipt
 from peckorder._core.orders import ranks_of
 from peckorder._core.randomness import seeded
-from peckorder._methods.judged.listing import lists_at_once, next_lists
+from peckorder._methods.judged.list_questions import lists_at_once, next_lists
 from peckorder._methods.judged.ordering import expected_best_order
-from peckorder._methods.judged.pairing import next_pairs, round_size
+from peckorder._methods.judged.pair_questions import next_pairs, round_size
 from peckorder._methods.judged.posterior import Posterior
 from peckorder._methods.judged.replies import Answer, Question
 from peckorder._methods.judged.tallies import DIGITS, Evidence

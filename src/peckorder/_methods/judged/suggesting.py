@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from peckorder._core.orders import ranks_of
-from peckorder._methods.judged.listing import lists_at_once, next_lists
-from peckorder._methods.judged.pairing import next_pairs
+from peckorder._methods.judged.known_results import Results, results_by_item
+from peckorder._methods.judged.list_questions import lists_at_once, next_lists
+from peckorder._methods.judged.pair_questions import next_pairs
 from peckorder._methods.judged.posterior import Posterior, Standings
 from peckorder._methods.judged.refusals import Refusals
 from peckorder._methods.judged.replies import Question
-from peckorder._methods.judged.results import Results, results_by_item
 from peckorder._passes.run import Run
 from peckorder._passes.source import Batch, made
 

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 
 from peckorder._core.entries import Entry, names_best_few
-from peckorder._methods.answers import Answers
+from peckorder._methods.answer_cache import Answers
+from peckorder._methods.judged.known_results import Results, results_by_item
 from peckorder._methods.judged.refusals import Refusals
 from peckorder._methods.judged.replies import Question
-from peckorder._methods.judged.results import Results, results_by_item
 
 DIGITS = 12
 # A step of an order is confirmed once this many answers agree on it.

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from peckorder._core.guarantees import OPTIMAL, Guarantee
+from peckorder._methods.outcome import Ranking
 from peckorder._methods.paper import additive_step
 from peckorder._methods.paper.constants import DEFAULT_EPSILON
-from peckorder._methods.ranking import Ranking
 from peckorder._passes.run import Run
 from peckorder._summaries.samples import (
     PLACES_BYTES_PER_ITEM,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from peckorder._core.errors import InputError
 from peckorder._core.guarantees import SORTED_BY_WINS, Guarantee
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 
 DEFAULT_EPSILON = 0.1
 LEAST_SAMPLES = 6

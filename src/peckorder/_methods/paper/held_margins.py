@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._graph.margins import exact_cost
 from peckorder._methods.paper.additive_step import MOST_MARKED
 from peckorder._methods.paper.constants import Constants
-from peckorder._methods.paper.improve import SampleSet, approx_local_improve, sampled_cost
+from peckorder._methods.paper.local_improve import SampleSet, approx_local_improve, sampled_cost
 from peckorder._methods.paper.moves import improve_exactly
 from peckorder._summaries.samples import Block
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from peckorder._core.guarantees import NOT_A_TOURNAMENT, SORTED_BY_WINS, Guarantee
+from peckorder._methods.outcome import Ranking
 from peckorder._methods.paper import additive_step
 from peckorder._methods.paper.constants import DEFAULT_EPSILON, ONLY_BY_WINS, choose_constants
 from peckorder._methods.paper.held_margins import Stored
 from peckorder._methods.paper.moves import improve_exactly
 from peckorder._methods.paper.recurse import Recursion, random_cut, solve_leaf
-from peckorder._methods.ranking import Ranking
 from peckorder._passes.run import Run
 from peckorder._summaries.samples import census_bytes_to_come, sample_every_pair
 

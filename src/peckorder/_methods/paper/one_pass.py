@@ -12,6 +12,7 @@ import numpy as np
 
 from peckorder._core.guarantees import NOT_A_TOURNAMENT, OPTIMAL, Guarantee
 from peckorder._core.orders import ranks_of
+from peckorder._methods.outcome import Ranking
 from peckorder._methods.paper import additive_step
 from peckorder._methods.paper.capped_samples import WIDE_BYTES, CappedSamples
 from peckorder._methods.paper.constants import (
@@ -25,7 +26,6 @@ from peckorder._methods.paper.held_margins import Sampled, Stored, sampled_at
 from peckorder._methods.paper.l1_sketch import Sketch
 from peckorder._methods.paper.recurse import Recursion
 from peckorder._methods.paper.sketch_search import best_by_sketch, margin_bound, proved_rows, search_by_sketch
-from peckorder._methods.ranking import Ranking
 from peckorder._passes.census import CENSUS_BYTES_PER_ITEM
 from peckorder._passes.run import Run
 from peckorder._summaries.samples import census_bytes_to_come

@@ -2,10 +2,10 @@
 
 import math
 
+from peckorder._methods.outcome import Ranking
 from peckorder._methods.paper.constants import DEFAULT_EPSILON, Constants, choose_constants
 from peckorder._methods.paper.passes import Scheme, fit_memory
-from peckorder._methods.ranking import Ranking
-from peckorder._methods.scoring import cost_and_likely_bound
+from peckorder._methods.scoring_pass import cost_and_likely_bound
 from peckorder._passes.run import Run
 
 

@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from peckorder._core.guarantees import Guarantee
-from peckorder._methods.answers import Answers
+from peckorder._methods.answer_cache import Answers
+from peckorder._methods.outcome import Ranking
 from peckorder._methods.paper.constants import DEFAULT_EPSILON, choose_constants
 from peckorder._methods.paper.held_margins import Stored
 from peckorder._methods.paper.recurse import is_dense, random_cut, solve_leaf
 from peckorder._methods.paper.windows import improve_by_queries, window_radii
-from peckorder._methods.ranking import Ranking
 from peckorder._passes.census import Census
 from peckorder._passes.run import Run
 from peckorder._passes.source import Batch

@@ -7,11 +7,11 @@ import numpy as np
 
 from peckorder._core.errors import InputError
 from peckorder._core.guarantees import NOT_A_TOURNAMENT, OPTIMAL, Guarantee
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
+from peckorder._methods.outcome import Ranking
 from peckorder._methods.paper.constants import DEFAULT_EPSILON
 from peckorder._methods.paper.l1_sketch import Sketch
 from peckorder._methods.paper.sketch_search import best_by_sketch, margin_bound, proved_rows
-from peckorder._methods.ranking import Ranking
 from peckorder._passes.run import Run
 
 MOST_ITEMS = 9

@@ -6,10 +6,10 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import option
 from peckorder._core.orders import ROUNDING
 from peckorder._core.required import Required
 from peckorder._core.scratch import ScratchFile, return_freed_memory
-from peckorder._core.spelling import option
 from peckorder._graph import few_items
 from peckorder._graph.condorcet import condorcet_winner
 from peckorder._graph.margins import DenseMargins, Margins

@@ -9,9 +9,9 @@ import numpy as np
 
 from peckorder._core.clock import Clock
 from peckorder._core.guarantees import OPTIMAL, Guarantee, no_worse_than_wins
+from peckorder._core.option_names import option
 from peckorder._core.scratch import make_room
-from peckorder._core.spelling import option
-from peckorder._methods.ranking import Ranking
+from peckorder._methods.outcome import Ranking
 from peckorder._methods.search import schedule
 from peckorder._methods.search.loading import load_instance
 from peckorder._methods.search.merging import merging_search

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peckorder._methods.ranking import Stopped
+from peckorder._methods.outcome import Stopped
 from peckorder._methods.search.bounding import Bounder, Cuts
 from peckorder._methods.search.component import Component, Totals
 from peckorder._methods.search.instance import Instance

@@ -9,10 +9,10 @@ import numpy as np
 from peckorder._core.orders import ranks_of
 from peckorder._methods.streaming import profile_shape
 from peckorder._methods.streaming.cheapest import Cheapest
-from peckorder._methods.streaming.far import buckets_look_misplaced, move_far, swap_runs
-from peckorder._methods.streaming.model import fit_model
-from peckorder._methods.streaming.near import sweep_near
+from peckorder._methods.streaming.estimated_margins import fit_model
+from peckorder._methods.streaming.long_moves import buckets_look_misplaced, move_far, swap_runs
 from peckorder._methods.streaming.profile import Profile, Shape
+from peckorder._methods.streaming.short_moves import sweep_near
 from peckorder._passes.run import Run
 
 _MOST_ROUNDS = 8

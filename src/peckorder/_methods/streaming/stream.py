@@ -7,8 +7,8 @@ ends by moving loosely held items back towards their ratings.
 
 from peckorder._bounds.from_wins import bound_from_wins
 from peckorder._core.guarantees import OPTIMAL, Guarantee, no_worse_than_wins
-from peckorder._methods.ranking import Ranking
-from peckorder._methods.scoring import cost_and_likely_bound
+from peckorder._methods.outcome import Ranking
+from peckorder._methods.scoring_pass import cost_and_likely_bound
 from peckorder._methods.streaming import profile_shape, relaxing
 from peckorder._methods.streaming.cheapest import Cheapest
 from peckorder._methods.streaming.profile import Shape

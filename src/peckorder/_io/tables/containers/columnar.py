@@ -13,7 +13,7 @@ from peckorder._io import limits
 from peckorder._io.tables.cells import text_of
 from peckorder._io.tables.chunks import decoded
 from peckorder._io.tables.table import HEAD_ROWS, Request, Table
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import BATCH_ROWS
 
 _HEAD_BUFFER_BYTES = 1 << 20

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._core.threads import map_in_order
 from peckorder._io import limits
 from peckorder._io.options import BadRows
@@ -26,8 +26,8 @@ from peckorder._io.tables.containers.quoting import unclosed_cell, with_stray_qu
 from peckorder._io.tables.containers.stated_dialect import evenly_spaced, heading_as_stated
 from peckorder._io.tables.layouts import Dialect, Layout
 from peckorder._io.tables.table import HEAD_ROWS, Request, Table
+from peckorder._io.text.input_file import STRETCH_BYTES, InputFile
 from peckorder._io.text.names import clean_text, is_number
-from peckorder._io.text.opening import STRETCH_BYTES, InputFile
 
 _BLOCK_CHARACTERS = 1 << 21
 _HEAD_BLOCK_CHARACTERS, _HEAD_BLOCKS = 1 << 17, 16

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 from peckorder._core.errors import InputError
 from peckorder._io import limits
 from peckorder._io.options import BadRows
-from peckorder._io.text.opening import InputFile, lines_of, read_rest
+from peckorder._io.text.input_file import InputFile, lines_of, read_rest
 
 _PIECE = 1 << 20
 _FREE_CELLS, _CELLS_PER_VALUE = 2_000_000, 20

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 from peckorder._io.tables.containers.delimited import DelimitedTable
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.table import Table
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 
 _PARTITION = re.compile(r"([^=]+)=(.*)")
 

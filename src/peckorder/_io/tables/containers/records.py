@@ -17,7 +17,7 @@ from peckorder._io.tables.containers.json_text import FILLER, Record, is_array, 
 from peckorder._io.tables.headings import Role
 from peckorder._io.tables.layouts import Layout, plain
 from peckorder._io.tables.table import HEAD_ROWS, Request, Table
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 
 _CHUNK_ROWS = 1 << 15
 # Records may be long, as conversations are, so fewer are kept than of other tables.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import on_command_line, option
 from peckorder._core.phrases import counted
-from peckorder._core.spelling import on_command_line, option
 from peckorder._io.options import Options
 from peckorder._io.tables.detection.checks import signs
 from peckorder._io.tables.detection.duels import propose_by_headings

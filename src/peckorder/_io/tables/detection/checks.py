@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.tables.cells import is_date, to_measurement
 from peckorder._io.tables.column import Column, listed
 from peckorder._io.tables.detection import pairs

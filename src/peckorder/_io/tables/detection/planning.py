@@ -6,7 +6,7 @@ What a plain table of duels does not need is imported late, to keep its start qu
 from dataclasses import replace
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.options import Options
 from peckorder._io.tables.chunks import judge_by_wanted_rows
 from peckorder._io.tables.detection import duels

@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
-from peckorder._io.ballots.source import ballots_from_arrays
+from peckorder._core.option_names import option
+from peckorder._io.ballots.ballot_source import ballots_from_arrays
 from peckorder._io.tables.chunks import Scan
 from peckorder._io.tables.column import Column, listed
 from peckorder._io.tables.layouts import Layout

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.tables.cells import to_points, to_truth
 from peckorder._io.tables.column import Column
 from peckorder._io.tables.headings import MARKERS, Role, markings, pairing, words_of

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.tables.arrow_cells import joint_numbers
 from peckorder._io.tables.cells import is_missing, is_no_vote, text_of, to_measurement, to_place
 from peckorder._io.tables.chunks import Scan

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.options import BadRows, Options
 from peckorder._io.tables.cells import is_missing, to_points
 from peckorder._io.tables.chunks import Chunk, Scan

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import option
 from peckorder._core.phrases import counted
-from peckorder._core.spelling import option
 from peckorder._io.tables.cells import is_missing, is_no_vote, text_of, to_measurement, to_place
 from peckorder._io.tables.chunks import Chunk, Scan
 from peckorder._io.tables.column import Column, listed, specification

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.tables.cells import is_no_vote, list_separator, split_list, text_of
 from peckorder._io.tables.chunks import Chunk, Scan
 from peckorder._io.tables.column import Column, listed

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Sequence
 
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.options import Options
 
 # What a column of winners holds in place of a name.

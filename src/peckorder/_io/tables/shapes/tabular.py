@@ -9,10 +9,10 @@ from itertools import starmap
 import numpy as np
 
 from peckorder._core.errors import InputError
+from peckorder._io.counted_notes import added_up, moved_down
 from peckorder._io.options import Options
 from peckorder._io.tables.shapes.duels import RowReader, Rows
 from peckorder._io.tables.shapes.suspects import name_warnings
-from peckorder._io.tallies import added_up, moved_down
 from peckorder._io.text.names import twin_warnings
 from peckorder._passes.compact_labels import compacted
 from peckorder._passes.source import BATCH_ROWS, Batch, Description, Part, Source

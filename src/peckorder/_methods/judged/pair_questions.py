@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from peckorder._core.orders import ranks_of
+from peckorder._methods.judged.known_results import Results
 from peckorder._methods.judged.posterior import Standings
 from peckorder._methods.judged.priorities import contenders, priorities, turns
 from peckorder._methods.judged.refusals import Refusals
-from peckorder._methods.judged.results import Results
 
 # In standard deviations of an item's rank.
 _BENEFIT_OF_DOUBT = 2.0

@@ -16,8 +16,8 @@ from peckorder._cli import terminal
 from peckorder._cli.flags import AsJson, Output, Seed, Top
 from peckorder._cli.output import refuse_overwriting, whole_file, write_csv, write_json
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import option
 from peckorder._core.phrases import counted, upsets_and_bound
-from peckorder._core.spelling import option
 
 if TYPE_CHECKING:
     from peckorder._api.judged_results import JudgedResult
@@ -147,7 +147,7 @@ def _check_files(items: str, log: Path | None, output: Path | None, dry_run: boo
 
 
 def _read_items(path: str) -> list[Any]:
-    from peckorder._io.text.opening import InputFile
+    from peckorder._io.text.input_file import InputFile
 
     file = InputFile(path)
     text = file.whole_text()

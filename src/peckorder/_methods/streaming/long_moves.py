@@ -9,8 +9,8 @@ from concurrent.futures import Executor
 import numpy as np
 
 from peckorder._core.compiling import kernel
-from peckorder._methods.streaming.model import Model, shares_of
-from peckorder._methods.streaming.near import LEAST_GAIN
+from peckorder._methods.streaming.estimated_margins import Model, shares_of
+from peckorder._methods.streaming.short_moves import LEAST_GAIN
 
 
 def move_far(order: np.ndarray, model: Model, pool: Executor) -> tuple[np.ndarray, float]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from peckorder._core.compiling import kernel
 from peckorder._core.orders import ranks_of
-from peckorder._methods.streaming.model import Model, shares_of
+from peckorder._methods.streaming.estimated_margins import Model, shares_of
 
 # In units of the largest margin; above the rounding error of float32 estimates.
 LEAST_GAIN = 1e-4

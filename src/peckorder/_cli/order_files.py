@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from peckorder._core.errors import InputError
 from peckorder._core.formulas import unescaped
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 
 # A spreadsheet may have saved our CSV again, with its own separator and quotes.
 _HEADER = re.compile(
@@ -38,8 +38,8 @@ def read_group_orders(path: str) -> dict[str | None, list[str]]:
 
 def _read(path: str, trec: bool) -> dict[str | None, list[str]]:
     from peckorder._io.ballots.trec import looks_like_trec, read_run_orders
+    from peckorder._io.text.input_file import InputFile
     from peckorder._io.text.names import clean_text
-    from peckorder._io.text.opening import InputFile
 
     file = InputFile(path)
     text = file.whole_text()

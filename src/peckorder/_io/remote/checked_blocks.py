@@ -9,7 +9,7 @@ from typing import IO, Any, TypeVar
 import tenacity
 
 from peckorder._core.errors import InputError
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 
 BLOCK_BYTES = 1 << 22
 # A file's start is read many times over while its format is found.

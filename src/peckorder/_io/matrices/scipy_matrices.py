@@ -6,7 +6,7 @@ import numpy as np
 
 from peckorder._core.errors import InputError
 from peckorder._io import limits
-from peckorder._io.graphs.source import GraphSource
+from peckorder._io.graphs.arc_source import GraphSource
 from peckorder._io.matrices.arrays import whole_total
 from peckorder._io.options import BadRows
 from peckorder._passes.source import Source

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from peckorder._methods.answers import Answers
+from peckorder._methods.answer_cache import Answers
 from peckorder._passes.source import Batch, Description, Source, Ties
 
 

@@ -8,18 +8,18 @@ from typing import Annotated, Any
 from typer import Option
 
 import peckorder
-from peckorder._cli import groups, leaderboard, terminal
+from peckorder._cli import group_output, rating_flags, terminal
+from peckorder._cli.cluster_flags import Scheduler, Workers, dask_client
+from peckorder._cli.commands.verify import ProofFile
 from peckorder._cli.flags import AsJson, GroupBy, MinGames, Output, Passes, Seed, Threads
-from peckorder._cli.methods import MethodFlag, takes_method_options
+from peckorder._cli.input_flags import takes_input
+from peckorder._cli.method_flags import MethodFlag, takes_method_options
 from peckorder._cli.output import refuse_overwriting, whole_file, write_csv, write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import takes_input
-from peckorder._cli.requiring import takes_requirements
+from peckorder._cli.requirement_flags import takes_requirements
 from peckorder._cli.signals import keeping_the_best
-from peckorder._cli.verifying import ProofFile
-from peckorder._cli.workers import Scheduler, Workers, dask_client
 from peckorder._core.errors import InputError
-from peckorder._report.extra import require_extra
+from peckorder._report.libraries import require_extra
 
 
 @takes_input
@@ -32,11 +32,11 @@ def rank(
     method: MethodFlag = "auto",
     passes: Passes = None,
     memory: Annotated[str | None, Option(metavar="SIZE", help="Most state to hold, such as 500MB.")] = None,
-    ratings: leaderboard.WithRatings = False,
-    tiers: leaderboard.WithTiers = False,
-    scale: leaderboard.Scale = None,
-    prior: leaderboard.Prior = None,
-    cluster: leaderboard.Cluster = None,
+    ratings: rating_flags.WithRatings = False,
+    tiers: rating_flags.WithTiers = False,
+    scale: rating_flags.Scale = None,
+    prior: rating_flags.Prior = None,
+    cluster: rating_flags.Cluster = None,
     min_games: MinGames = None,
     seed: Seed = 0,
     threads: Threads = None,
@@ -62,7 +62,7 @@ def rank(
     **method_options: Any,
 ) -> None:
     """Order the items, best first, with the fewest upsets."""
-    grouped = group_by or groups.holds_runs(source)
+    grouped = group_by or group_output.holds_runs(source)
     if grouped and (proof or checkpoint or scheduler or workers):
         raise InputError(
             "--proof, --checkpoint, --workers and --scheduler are for one ranking, not one for each group"
@@ -87,7 +87,7 @@ def rank(
         **requirements,
         **method_options,
     }
-    extras = leaderboard.Extras(ratings or scale is not None, tiers, resamples)
+    extras = rating_flags.Extras(ratings or scale is not None, tiers, resamples)
     # The files are opened first, so that a bad name does not waste a long run.
     with whole_file(output, inputs) as out, contextlib.ExitStack() as files:
         upsets_file, pairs_file, report_file = (
@@ -95,10 +95,10 @@ def rank(
             for path in (upsets, pairs, report)
         )
         if grouped:
-            written = groups.Files(out, upsets_file, report_file, pairs_file)
-            groups.rank_by_group(source, group_by, keywords, extras, written, as_json)
+            written = group_output.Files(out, upsets_file, report_file, pairs_file)
+            group_output.rank_by_group(source, group_by, keywords, extras, written, as_json)
             return
-        source = leaderboard.read_once(source, cluster)
+        source = rating_flags.read_once(source, cluster)
         with dask_client(scheduler, workers) as client, watching() as progress:
             keywords["progress"] = progress
             with keeping_the_best():
@@ -123,7 +123,7 @@ def rank(
             columns = extras.write_order(out, result, places)
     if not as_json:
         terminal.tell_summary(result, gap_given=method_options["gap"] is not None)
-        leaderboard.tell_more(result, places, tiers="tier" in columns)
+        rating_flags.tell_more(result, places, tiers="tier" in columns)
     terminal.tell_warnings(result.warnings)
 
 

@@ -2,9 +2,9 @@
 
 from peckorder._core.entries import as_ballots
 from peckorder._core.log_format import parse_log
-from peckorder._io.ballots.source import FlatBallots, ballots_from_file
+from peckorder._io.ballots.ballot_source import FlatBallots, ballots_from_file
 from peckorder._io.options import Options
-from peckorder._io.text.opening import InputFile
+from peckorder._io.text.input_file import InputFile
 from peckorder._passes.source import Source
 
 

@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from typer import Option
 
 import peckorder
-from peckorder._cli import groups, terminal
+from peckorder._cli import group_output, terminal
 from peckorder._cli.flags import AsJson, GroupBy, MinGames, Threads
-from peckorder._cli.orders import read_order
+from peckorder._cli.input_flags import takes_input
+from peckorder._cli.order_files import read_order
 from peckorder._cli.output import write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import takes_input
 
 
 @takes_input
@@ -28,8 +28,8 @@ def score(
 ) -> None:
     """Print the cost of an order that you bring."""
     with watching():
-        if group_by or groups.holds_runs(source):
-            scored = groups.score_each(source, group_by, order, min_games=min_games, threads=threads)
+        if group_by or group_output.holds_runs(source):
+            scored = group_output.score_each(source, group_by, order, min_games=min_games, threads=threads)
         else:
             scored = {
                 "cost": peckorder.score(source, read_order(order), min_games=min_games, threads=threads)

@@ -6,9 +6,9 @@ from typing import Any
 import peckorder
 from peckorder._cli import terminal
 from peckorder._cli.flags import AsJson, Threads
+from peckorder._cli.input_flags import takes_input
 from peckorder._cli.output import write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import takes_input
 from peckorder._core.phrases import amount, first_few
 
 _MOST_COLUMNS = 40

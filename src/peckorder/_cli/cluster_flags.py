@@ -13,7 +13,7 @@ from typer import Option
 from peckorder._cli.scratch import scratch_folder
 from peckorder._core import stopping
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Work on the cluster of this Dask scheduler.")

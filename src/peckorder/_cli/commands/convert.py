@@ -8,9 +8,9 @@ from typer import Option
 import peckorder
 from peckorder._cli import terminal
 from peckorder._cli.flags import Threads
+from peckorder._cli.input_flags import takes_input
 from peckorder._cli.output import refuse_overwriting
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import takes_input
 
 
 @takes_input

@@ -6,12 +6,12 @@ from typing import IO, Annotated, Any, Literal
 from typer import Option
 
 import peckorder
+from peckorder._cli.cluster_flags import Scheduler, Workers, dask_client
 from peckorder._cli.flags import AsJson, Output, Passes, Seed, Threads
+from peckorder._cli.input_flags import takes_input
 from peckorder._cli.output import whole_file, write_csv, write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import takes_input
 from peckorder._cli.terminal import tell, tell_warnings
-from peckorder._cli.workers import Scheduler, Workers, dask_client
 
 
 @takes_input

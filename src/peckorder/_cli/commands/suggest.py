@@ -6,8 +6,8 @@ from typer import Option
 
 from peckorder._cli import terminal
 from peckorder._cli.flags import AsJson, Output, Seed, Top
+from peckorder._cli.input_flags import takes_input
 from peckorder._cli.output import whole_file, write_csv, write_json
-from peckorder._cli.reading import takes_input
 
 
 @takes_input

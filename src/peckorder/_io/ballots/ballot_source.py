@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io.ballots.totals import Entries, Spans
 from peckorder._io.options import Options
 from peckorder._io.text.names import twin_warnings

@@ -2,8 +2,8 @@
 
 from peckorder._core.guarantees import Guarantee
 from peckorder._core.orders import order_by_score
-from peckorder._methods.ranking import Ranking
-from peckorder._methods.scoring import cost_and_likely_bound
+from peckorder._methods.outcome import Ranking
+from peckorder._methods.scoring_pass import cost_and_likely_bound
 from peckorder._passes.run import Run
 from peckorder._ratings.bradley_terry import MOST_PASSES
 from peckorder._ratings.fitting import ratings_of_input

@@ -18,7 +18,7 @@ from functools import cached_property
 from typing import IO, Any, TextIO
 
 from peckorder._core.errors import InputError
-from peckorder._core.spelling import option
+from peckorder._core.option_names import option
 from peckorder._io import limits
 from peckorder._io.remote.urls import shown
 from peckorder._io.text.encodings import GUESSED, SAMPLE_BYTES, choose_encoding

@@ -12,10 +12,10 @@ from typer import Argument, Option
 import peckorder
 from peckorder._cli import terminal
 from peckorder._cli.flags import AsJson, MinGames, Output, Seed, Threads
+from peckorder._cli.input_flags import takes_input
 from peckorder._cli.output import whole_file, write_csv, write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import takes_input
-from peckorder._cli.requiring import takes_requirements
+from peckorder._cli.requirement_flags import takes_requirements
 from peckorder._cli.signals import keeping_the_best
 from peckorder._core.phrases import amount, first_few, upsets_and_bound
 

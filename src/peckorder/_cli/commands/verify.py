@@ -10,9 +10,9 @@ from typer import Argument, Exit, Option
 
 import peckorder
 from peckorder._cli.flags import AsJson
+from peckorder._cli.input_flags import takes_input
 from peckorder._cli.output import write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import takes_input
 from peckorder._cli.terminal import printable, tell, tell_warnings
 from peckorder._core.labels import as_text
 from peckorder._core.phrases import amount, first_few

@@ -4,15 +4,15 @@ from collections.abc import Hashable, Mapping
 from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 import peckorder
-from peckorder._cli import leaderboard, terminal
-from peckorder._cli.leaderboard import Extras
-from peckorder._cli.orders import read_group_orders
+from peckorder._cli import rating_flags, terminal
+from peckorder._cli.order_files import read_group_orders
 from peckorder._cli.output import write_csv, write_json
 from peckorder._cli.progress import watching
+from peckorder._cli.rating_flags import Extras
 from peckorder._core.errors import InputError
 from peckorder._core.labels import as_text
+from peckorder._core.option_names import option
 from peckorder._core.phrases import counted, first_few, upsets_and_bound
-from peckorder._core.spelling import option
 
 if TYPE_CHECKING:
     from peckorder._api.results import Result
@@ -176,8 +176,8 @@ def _tell_more(
     extras: Extras,
     totals: dict[str, Any],
 ) -> None:
-    leaderboard.tell_rules(extras.tiers, [*places.values()])
-    leaderboard.tell_sides(totals["first_side_wins"])
+    rating_flags.tell_rules(extras.tiers, [*places.values()])
+    rating_flags.tell_sides(totals["first_side_wins"])
     marked = [
         f"{as_text(cluster['cluster'])} in {as_text(group)}"
         for group, result in results.items()

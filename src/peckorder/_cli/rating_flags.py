@@ -8,8 +8,8 @@ from typer import Option
 import peckorder
 from peckorder._cli import terminal
 from peckorder._cli.output import write_csv
+from peckorder._core.option_names import option
 from peckorder._core.phrases import amount, counted
-from peckorder._core.spelling import option
 from peckorder._methods.catalogue import METHODS
 
 if TYPE_CHECKING:

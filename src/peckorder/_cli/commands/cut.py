@@ -11,13 +11,13 @@ from typer import Option
 
 import peckorder
 from peckorder._cli import cut_wording
+from peckorder._cli.commands.verify import ProofFile
 from peckorder._cli.flags import AsJson, Output, Seed, Threads
+from peckorder._cli.input_flags import takes_input
 from peckorder._cli.output import refuse_overwriting, whole_file, write_csv, write_json
 from peckorder._cli.progress import watching
-from peckorder._cli.reading import takes_input
 from peckorder._cli.signals import keeping_the_best
 from peckorder._cli.terminal import printable, tell, tell_warnings
-from peckorder._cli.verifying import ProofFile
 from peckorder._core.errors import InputError
 from peckorder._core.phrases import arrow
 
