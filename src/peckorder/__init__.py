@@ -71,7 +71,7 @@ _MODULES = {
     "stability": "_api.stability",
     "stability_groups": "_api.groups",
     "suggest": "_api.next_questions",
-    "upsets": "_api.upsets",
+    "upsets": "_api.scoring",
     "verify": "_api.verifying",
 }
 
@@ -98,6 +98,7 @@ if TYPE_CHECKING:
     from peckorder._api.ranking import rank as rank
     from peckorder._api.results import Result as Result
     from peckorder._api.scoring import score as score
+    from peckorder._api.scoring import upsets as upsets
     from peckorder._api.stability import Stability as Stability
     from peckorder._api.stability import stability as stability
     from peckorder._api.structure import Components as Components
@@ -106,7 +107,6 @@ if TYPE_CHECKING:
     from peckorder._api.structure import components as components
     from peckorder._api.structure import hamiltonian_path as hamiltonian_path
     from peckorder._api.structure import reach as reach
-    from peckorder._api.upsets import upsets as upsets
     from peckorder._api.verifying import ProofError as ProofError
     from peckorder._api.verifying import Verification as Verification
     from peckorder._api.verifying import verify as verify

@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 from peckorder._api.optima_wording import how_to_go_on, ordinal
-from peckorder._core.labels import as_text
-from peckorder._core.phrases import amount, counted, first_few
+from peckorder._core.phrases import amount, as_text, counted, first_few
 
 if TYPE_CHECKING:
     from peckorder._api.explaining import Explanation, Lead

@@ -14,8 +14,8 @@ from peckorder._api.requiring import Requirements
 from peckorder._api.results import Result
 from peckorder._api.stability import Stability, stability
 from peckorder._core.errors import InputError
-from peckorder._core.labels import as_text
 from peckorder._core.option_names import option
+from peckorder._core.phrases import as_text
 from peckorder._io.ballots.trec import Runs
 from peckorder._io.objects.dispatch import as_source
 from peckorder._io.tables.shapes.tabular import TabularSource

@@ -6,8 +6,8 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 import numpy as np
 
 from peckorder._core.errors import InputError
-from peckorder._core.labels import as_text
 from peckorder._core.option_names import option
+from peckorder._core.phrases import as_text
 from peckorder._io.text.names import clean
 from peckorder._passes.census import take_census
 from peckorder._passes.runner import Runner

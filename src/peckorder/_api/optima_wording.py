@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING, Literal
 
-from peckorder._core.labels import as_text
 from peckorder._core.option_names import option
-from peckorder._core.phrases import amount, counted, first_few
+from peckorder._core.phrases import amount, as_text, counted, first_few
 from peckorder._ratings.publishing import SCALES
 
 if TYPE_CHECKING:

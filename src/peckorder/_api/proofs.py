@@ -18,9 +18,8 @@ from peckorder._core.atomic import drafted
 from peckorder._core.budget import Budget
 from peckorder._core.clock import Clock
 from peckorder._core.errors import InputError
-from peckorder._core.labels import as_text
 from peckorder._core.option_names import option
-from peckorder._core.phrases import amount
+from peckorder._core.phrases import amount, as_text
 from peckorder._core.randomness import seeded
 from peckorder._core.required import BETWEEN, FIRST, LAST, Required
 from peckorder._methods.outcome import Ranking

@@ -9,9 +9,8 @@ import numpy as np
 from peckorder._api.naming import Names
 from peckorder._api.opening import open_runner
 from peckorder._core.errors import InputError
-from peckorder._core.labels import as_text
 from peckorder._core.option_names import option
-from peckorder._core.phrases import counted, first_few
+from peckorder._core.phrases import as_text, counted, first_few
 from peckorder._core.required import BETWEEN, FIRST, LAST, Required
 from peckorder._graph.precedence import contradiction
 from peckorder._passes.run import Run

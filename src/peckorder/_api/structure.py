@@ -11,11 +11,10 @@ from peckorder._api.opening import open_runner
 from peckorder._api.results import Record
 from peckorder._core.errors import InputError, whole_number
 from peckorder._core.option_names import option
-from peckorder._graph.component_edges import cuts_along_path, cuts_from_net_wins
 from peckorder._graph.components import strong_components
 from peckorder._graph.digraphs import cycle_through, load_arcs, net_wins, reached_from
 from peckorder._graph.hamiltonian import arcs_along, merge_paths
-from peckorder._graph.tournaments import require_tournament
+from peckorder._graph.tournaments import cuts_along_path, cuts_from_net_wins, require_tournament
 from peckorder._methods.baselines.kwiksort import kwiksort_path
 from peckorder._passes.run import Run
 from peckorder._passes.runner import Progress, Runner

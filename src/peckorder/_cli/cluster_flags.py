@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from peckorder._cli.scratch import scratch_folder
+from peckorder._cli.signals import scratch_folder
 from peckorder._core import stopping
 from peckorder._core.errors import InputError
 from peckorder._core.option_names import option

@@ -4,8 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from peckorder._cli.terminal import TABLE_ROWS
-from peckorder._core.labels import as_text
-from peckorder._core.phrases import amount, arrow, counted, first_few
+from peckorder._core.phrases import amount, arrow, as_text, counted, first_few
 
 if TYPE_CHECKING:
     from peckorder._api.cutting.answer import Cut, CutArc

@@ -10,9 +10,8 @@ from peckorder._cli.output import write_csv, write_json
 from peckorder._cli.progress import watching
 from peckorder._cli.rating_flags import Extras
 from peckorder._core.errors import InputError
-from peckorder._core.labels import as_text
 from peckorder._core.option_names import option
-from peckorder._core.phrases import counted, first_few, upsets_and_bound
+from peckorder._core.phrases import as_text, counted, first_few, upsets_and_bound
 
 if TYPE_CHECKING:
     from peckorder._api.results import Result

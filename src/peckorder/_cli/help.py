@@ -9,8 +9,8 @@ from typer.core import TyperCommand
 from typer.models import ArgumentInfo
 
 from peckorder._cli.examples import EXAMPLES
+from peckorder._cli.flags import refuse_repeats
 from peckorder._cli.input_flags import input_parameters
-from peckorder._cli.repeats import refuse_repeats
 
 # Flags by their parameters' names. Any other belongs to Method, unless it sets `rich_help_panel` itself.
 _PANELS = {

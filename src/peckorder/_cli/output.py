@@ -14,7 +14,7 @@ from peckorder._cli.terminal import printable, tell_warnings
 from peckorder._core.atomic import drafted, is_open_as, naming_write_errors
 from peckorder._core.errors import InputError
 from peckorder._core.formulas import escaped
-from peckorder._core.labels import as_text
+from peckorder._core.phrases import as_text
 
 _NOT_CSV = (".json", ".jsonl", ".tsv", ".gz", ".parquet", ".xlsx", ".xls", ".ods", ".html", ".peck")
 _SLICE = 1 << 16

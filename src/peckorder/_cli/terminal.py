@@ -5,9 +5,8 @@ import sys
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from peckorder._core.labels import as_text
 from peckorder._core.option_names import option
-from peckorder._core.phrases import amount, counted, first_few, upsets_and_bound
+from peckorder._core.phrases import amount, as_text, counted, first_few, upsets_and_bound
 from peckorder._methods.catalogue import METHODS
 
 if TYPE_CHECKING:

@@ -1,8 +1,6 @@
-"""Numbers and lists as a person reads them, alike on the terminal, in a notebook and in the report."""
+"""Names, numbers and lists as a person reads them, alike on the terminal, in a notebook and in the report."""
 
 from collections.abc import Iterable, Sequence
-
-from peckorder._core.labels import as_text
 
 
 def amount(value: float) -> str:
@@ -33,3 +31,8 @@ def upsets_and_bound(cost: float | None, bound: float) -> str:
     if bound or cost == 0:
         return f"{found}; no order has fewer than {amount(bound)}"
     return f"{found}; no lower bound is proved"
+
+
+def as_text(label: object) -> str:
+    """A name as it is written out and matched again. Parquet may hold names as bytes, dates or decimals."""
+    return label.decode("utf-8", "backslashreplace") if isinstance(label, bytes) else str(label)

@@ -1,5 +1,7 @@
 """Several files, or the partitions of a data frame, as one source."""
 
+import copy
+import itertools
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from functools import partial
@@ -12,7 +14,6 @@ from peckorder._core.option_names import option
 from peckorder._io import formats
 from peckorder._io.inputs import Input
 from peckorder._io.options import Options
-from peckorder._io.sharing import share_out
 from peckorder._io.tables.chunks import Scan
 from peckorder._io.tables.containers.frames import NAME, frame_table, replayable
 from peckorder._io.tables.containers.opening import open_table
@@ -200,3 +201,29 @@ class _Partitions(TabularSource):
 
 def _count(batch: Batch) -> int:
     return int((batch.winners != batch.losers).sum())
+
+
+def share_out(files: Sequence[tuple[Input, int]], threads: int) -> list[list[Input]]:
+    """Runs of about equal size, from files that each have so many parts (0 if they cannot be divided).
+
+    A run has one numbering. Were each part to have its own, most labels would be numbered many times.
+    """
+    sizes = [max(1, each.file.size()) for each, _ in files]
+    share, before = sum(sizes) / threads, 0
+    runs: list[list[Input]] = [[] for _ in range(threads)]
+    for (each, count), size in zip(files, sizes, strict=True):
+        parts = max(1, count)
+        # A part goes to the run in which its middle lies.
+        homes = [int((before + size * (part + 0.5) / parts) / share) for part in range(parts)]
+        for home, found in itertools.groupby(range(parts), homes.__getitem__):
+            taken = list(found)
+            runs[home].append(each if len(taken) == parts else _part(each, range(taken[0], taken[-1] + 1)))
+        before += size
+    return [run for run in runs if run]
+
+
+def _part(whole: Input, span: range) -> Input:
+    part = copy.copy(whole)
+    part.file = copy.copy(whole.file)
+    part.file.span = span
+    return part

@@ -8,8 +8,7 @@ from peckorder._analysis.optima.inquiry import Wanted
 from peckorder._api.examining import examining
 from peckorder._api.optima_wording import ordinal, tie_break, tie_for_first
 from peckorder._api.results import Result
-from peckorder._core.labels import as_text
-from peckorder._core.phrases import counted
+from peckorder._core.phrases import as_text, counted
 from peckorder._passes.run import Run
 from peckorder._summaries.pair_totals import table_bytes
 

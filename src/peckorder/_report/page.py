@@ -5,7 +5,7 @@ import gzip
 import io
 import json
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,10 @@ from peckorder._api.results import Result
 from peckorder._api.stability import Stability
 from peckorder._api.structure import components
 from peckorder._core.errors import InputError
-from peckorder._core.labels import as_text
+from peckorder._core.orders import ROUNDING
+from peckorder._core.phrases import amount, as_text
 from peckorder._passes.runner import Progress, Runner
 from peckorder._ratings.publishing import TIER_RULE
-from peckorder._report.crosstable import crosstable
 from peckorder._report.decided import Ranges, optimal_ranges, verdicts
 from peckorder._report.libraries import require_extra
 from peckorder._report.plots import draw_matrices, draw_ratings, plot_intervals, plot_passes
@@ -35,6 +35,31 @@ _COMPONENT_ROW_BYTES = 100
 _MOST_COMPONENT_BYTES = 10**9
 # The table shows this many at a glance, so they get no plot.
 _FEW_RATINGS, _FEW_INTERVALS = 10, 60
+MOST_ITEMS = 60
+
+
+class Cell(NamedTuple):
+    """`kind` is a class of the style sheet: `kept`, `upset` or `level`; or empty if neither side won."""
+
+    wins: str
+    kind: str
+
+
+def crosstable(wins: np.ndarray) -> list[list[Cell]] | None:
+    """From the weights of wins, by place in the order. None if there are too many items, or too few."""
+    if not 1 < len(wins) <= MOST_ITEMS:
+        return None
+    met, lead = wins + wins.T, np.triu(wins - wins.T)
+    lead += lead.T
+    kinds = np.select([met == 0, np.abs(lead) <= ROUNDING * met, lead > 0], ["", "level", "kept"], "upset")
+    return [
+        [Cell(_short(weight) if kind else "", kind) for weight, kind in zip(*row, strict=True)]
+        for row in zip(wins.tolist(), kinds.tolist(), strict=True)
+    ]
+
+
+def _short(weight: float) -> str:
+    return amount(float(f"{weight:.3g}") if weight < 100 else round(weight))
 
 
 def report(

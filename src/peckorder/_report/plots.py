@@ -9,8 +9,7 @@ from peckorder._api.opening import open_runner
 from peckorder._api.results import Result
 from peckorder._api.stability import Stability
 from peckorder._core.errors import InputError
-from peckorder._core.labels import as_text
-from peckorder._core.phrases import amount
+from peckorder._core.phrases import amount, as_text
 from peckorder._report.libraries import require_extra
 from peckorder._report.rated import Rated
 from peckorder._report.survey import Survey, require_result, take_survey

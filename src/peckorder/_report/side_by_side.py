@@ -9,8 +9,7 @@ from peckorder._api.groups import check_results
 from peckorder._api.results import Result
 from peckorder._api.stability import Stability
 from peckorder._core.errors import InputError
-from peckorder._core.labels import as_text
-from peckorder._core.phrases import upsets_and_bound
+from peckorder._core.phrases import as_text, upsets_and_bound
 from peckorder._io.objects.dispatch import as_source
 from peckorder._ratings.publishing import SCALES, TIER_RULE
 from peckorder._report.libraries import require_extra

@@ -10,8 +10,7 @@ from collections.abc import Callable, Iterable
 from importlib.resources import files
 from typing import Any
 
-from peckorder._core.labels import as_text
-from peckorder._core.phrases import amount, counted
+from peckorder._core.phrases import amount, as_text, counted
 
 
 def render(template: str, paths: Iterable[str], /, **values: Any) -> str:

@@ -6,7 +6,7 @@ import pyarrow as pa
 import pytest
 
 import peckorder
-from peckorder._api.cutting.collapsing import Collapser
+from peckorder._api.cutting.named_graph import Collapser
 
 IMPORTS = """source,target,file,line
 shop.cart.views,shop.stock.levels,cart/views.py,3

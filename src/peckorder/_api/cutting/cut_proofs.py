@@ -7,7 +7,7 @@ import numpy as np
 from peckorder._api.cutting.named_graph import NamedGraph
 from peckorder._api.cutting.solving import Removal, Search
 from peckorder._api.proofs import Statement, named_rows, names_of, write_proof
-from peckorder._core.labels import as_text
+from peckorder._core.phrases import as_text
 from peckorder._methods.proving import Aim
 
 

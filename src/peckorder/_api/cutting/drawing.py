@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from peckorder._api.cutting.named_graph import NamedGraph
-from peckorder._core.labels import as_text
-from peckorder._core.phrases import amount
+from peckorder._core.phrases import amount, as_text
 
 _PREAMBLE = """digraph {
   graph [ranksep=0.4, nodesep=0.12, outputorder=edgesfirst];

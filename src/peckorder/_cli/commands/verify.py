@@ -14,8 +14,7 @@ from peckorder._cli.input_flags import takes_input
 from peckorder._cli.output import write_json
 from peckorder._cli.progress import watching
 from peckorder._cli.terminal import printable, tell, tell_warnings
-from peckorder._core.labels import as_text
-from peckorder._core.phrases import amount, first_few
+from peckorder._core.phrases import amount, as_text, first_few
 
 if TYPE_CHECKING:
     from peckorder._api.verifying import Verification

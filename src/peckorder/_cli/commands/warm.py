@@ -1,7 +1,7 @@
 """The command `warm`."""
 
 import peckorder
-from peckorder._cli.scratch import scratch_folder
+from peckorder._cli.signals import scratch_folder
 from peckorder._cli.terminal import tell
 
 
