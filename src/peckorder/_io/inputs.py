@@ -10,7 +10,7 @@ from peckorder._core.option_names import option
 from peckorder._io import formats
 from peckorder._io.options import Options
 from peckorder._io.tables.containers.delimited import pass_over
-from peckorder._io.tables.containers.opening import open_table
+from peckorder._io.tables.containers.table_files import open_table
 from peckorder._io.tables.detection import planning
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.text.input_file import InputFile

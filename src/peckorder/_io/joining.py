@@ -16,11 +16,11 @@ from peckorder._io.inputs import Input
 from peckorder._io.options import Options
 from peckorder._io.tables.chunks import Scan
 from peckorder._io.tables.containers.frames import NAME, frame_table, replayable
-from peckorder._io.tables.containers.opening import open_table
+from peckorder._io.tables.containers.table_files import open_table
 from peckorder._io.tables.detection import planning
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.shapes.duels import RowReader, Rows
-from peckorder._io.tables.shapes.loading import load
+from peckorder._io.tables.shapes.readers import load
 from peckorder._io.tables.shapes.tabular import TabularSource
 from peckorder._io.tables.table import Table
 from peckorder._passes.source import Batch, Source, made

@@ -19,7 +19,7 @@ from peckorder._io.databases.typed_text import typed_views
 from peckorder._io.options import BadRows, Options
 from peckorder._io.streams.copies import TableCopy
 from peckorder._io.tables.containers.frames import NAME, replayable
-from peckorder._io.tables.containers.opening import open_table
+from peckorder._io.tables.containers.table_files import open_table
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.table import Table
 from peckorder._io.text.input_file import InputFile

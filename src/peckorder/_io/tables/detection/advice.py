@@ -9,7 +9,7 @@ from peckorder._core.option_names import on_command_line, option
 from peckorder._core.phrases import counted
 from peckorder._io.options import Options
 from peckorder._io.tables.detection.checks import signs
-from peckorder._io.tables.detection.duels import propose_by_headings
+from peckorder._io.tables.detection.duel_proposals import propose_by_headings
 from peckorder._io.tables.detection.evidence import SUGGEST, Proposal, Sign, score
 from peckorder._io.tables.detection.trials import Trial
 from peckorder._io.tables.headings import Role

@@ -9,8 +9,8 @@ from peckorder._io.tables.column import Column
 from peckorder._io.tables.detection import pairs
 from peckorder._io.tables.detection.evidence import Sign
 from peckorder._io.tables.detection.pairs import Pair
+from peckorder._io.tables.detection.result_proposals import unknown_words
 from peckorder._io.tables.detection.trials import Trial
-from peckorder._io.tables.detection.winners import unknown_words
 from peckorder._io.tables.headings import Role
 from peckorder._io.tables.shapes.codings import TIE, marks_ties
 from peckorder._io.tables.shapes.outcomes import Outcomes, no_winner

@@ -9,7 +9,7 @@ from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
 from peckorder._io.options import Options
 from peckorder._io.tables.chunks import judge_by_wanted_rows
-from peckorder._io.tables.detection import duels
+from peckorder._io.tables.detection import duel_proposals
 from peckorder._io.tables.detection.advice import refusal, suggestions, warning
 from peckorder._io.tables.detection.cautions import spare_columns
 from peckorder._io.tables.detection.checks import signs
@@ -38,16 +38,22 @@ def group_warnings(table: Table, layout: Layout, options: Options) -> list[str]:
 
 def proposals(table: Table, wanted: Layout) -> list[Proposal]:
     """Those of every shape that keep all that is stated, best first."""
-    by_headings = () if wanted.format else duels.propose_by_headings(table, wanted)
+    by_headings = () if wanted.format else duel_proposals.propose_by_headings(table, wanted)
     found = [each for each in by_headings if each.layout.extends(wanted)]
     # No other proposal could score as much as one by paired headings.
     if not any(each.items >= Items.PAIRED and each.result >= Result.SHOWN for each in found):
-        from peckorder._io.tables.detection import contests, grids, lists
+        from peckorder._io.tables.detection import contest_proposals, grid_proposals, list_proposals
 
-        found += (each for each in duels.propose_by_cells(table, wanted) if each.layout.extends(wanted))
+        found += (
+            each for each in duel_proposals.propose_by_cells(table, wanted) if each.layout.extends(wanted)
+        )
         # Two columns of names and a likely result are not to be read as anything but duels.
         duelling = any(e.layout.sides and e.items >= Items.SHOWN and e.result >= Result.HINTED for e in found)
-        for propose in (*grids.PROPOSERS, lists.propose_lists, contests.propose_contests):
+        for propose in (
+            *grid_proposals.PROPOSERS,
+            list_proposals.propose_lists,
+            contest_proposals.propose_contests,
+        ):
             for each in (each for each in propose(table, wanted) if each.layout.extends(wanted)):
                 doubted = each._replace(items=Items.SHOWN, result=Result.HINTED, preference=9)
                 found.append(doubted if duelling and score(each) >= READ else each)
@@ -103,7 +109,7 @@ def _stated(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
 
 def _rows_as_voters(table: Table, options: Options) -> list[Sign]:
     """Rows that each run 1, 2, 3 are refused as items. Dates, or a heading such as 'task', earn a warning."""
-    from peckorder._io.tables.detection.grids import BY_ITEM, BY_VOTER, is_voter
+    from peckorder._io.tables.detection.grid_proposals import BY_ITEM, BY_VOTER, is_voter
     from peckorder._io.tables.shapes.grids import grid_columns
 
     wanted = options.wanted

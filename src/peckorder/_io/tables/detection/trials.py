@@ -13,7 +13,7 @@ from peckorder._io.tables.chunks import Scan
 from peckorder._io.tables.column import Column
 from peckorder._io.tables.conditions import Condition
 from peckorder._io.tables.detection.evidence import Proposal
-from peckorder._io.tables.shapes.loading import neighbours
+from peckorder._io.tables.shapes.readers import neighbours
 from peckorder._io.tables.table import HeadOf, Table
 
 # Readings that differ in no more than this share of their comparisons would rank alike.

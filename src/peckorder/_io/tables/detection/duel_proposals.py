@@ -9,7 +9,7 @@ from peckorder._io.tables.cells import is_date, to_truth
 from peckorder._io.tables.detection import pairs
 from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, Items, Proposal, Result
 from peckorder._io.tables.detection.pairs import Pair
-from peckorder._io.tables.detection.winners import DUELS, NARROW, propose_results, record
+from peckorder._io.tables.detection.result_proposals import DUELS, NARROW, propose_results, record
 from peckorder._io.tables.headings import Role
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.shapes.codings import marks_ties
