@@ -127,6 +127,11 @@ def test_look_alikes_are_not_ranked(tmp_path, content):
         "Team,Played,Won,Lost\na,9,7,2\nb,9,4,5\nc,9,1,8\n",
         "Ballot,Ann(1),Ann(2),Bo(1),Bo(2)\nx,1,0,0,1\ny,0,1,1,0\nz,1,0,0,0\n",
         "Event,Bout,Time\nx,a vs. b,4:48\nx,c vs. d,5:00\ny,a vs. c,2:27\n",
+        "red_fighter,blue_fighter,red_odds,blue_odds\na,b,-150,130\nb,c,210,-270\n",
+        "team1,team2,has_result\na,b,true\nb,c,true\nc,a,true\n",
+        "wo,wd,lo,ld\na,b,c,d\nb,a,d,c\nc,a,b,d\na,d,c,b\n",
+        "voter,1st,2nd,3rd\nx,$700,$600,$500\ny,$500,$700,$600\nz,$600,$500,$700\n",
+        "model,solver,metric,value\n" + "".join(f"m{k % 2},s,{'pq'[k // 2]},{k}.5\n" for k in range(4)),
     ],
 )
 def test_no_command_is_offered_that_would_rank_the_wrong_thing(tmp_path, content):
@@ -149,14 +154,11 @@ def test_sides_that_are_spelt_differently_are_not_read_in_silence(tmp_path):
     assert "no name in common" in result["warnings"][0]
 
 
-def test_timestamps_are_not_ranked_even_with_a_format(tmp_path):
+def test_a_stated_grid_of_timestamps_is_read_with_the_command_that_turns_it(tmp_path):
     path = save(tmp_path, "When,a,b,c\n1/2/30 9:00,1,2,3\n1/3/30 9:00,2,1,3\n1/4/30 9:00,1,3,2\n")
-    result, commands = run("inspect", path, "--format", "ranks")
-    assert result is None and "--transpose" in commands[0]
-    assert [run("inspect", *command[1:])[0]["first_comparisons"][0][:3] for command in commands] == [
-        "a b",
-        "1/2",
-    ]
+    result, (command,) = run("inspect", path, "--format", "ranks")
+    assert result["first_comparisons"][0].startswith("1/2") and "'When' are ranked" in result["warnings"][0]
+    assert run("inspect", *command[1:])[0]["first_comparisons"][0].startswith("a b")
 
 
 @pytest.mark.parametrize(

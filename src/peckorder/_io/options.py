@@ -26,12 +26,14 @@ class Options:
     paths: tuple[str, ...] = ()
     keywords: Mapping[str, Any] = field(default_factory=dict)
 
-    def command(self, layout: Layout, **more: Any) -> str:
-        """A line to paste, which reads the same input with this layout. It starts with a line break."""
+    def command(self, layout: Layout, preview: str = "", **more: Any) -> str:
+        """A new line to paste, which reads the same input with this layout; and what that finds."""
         given = option_names.options(**{**layout.keywords(), **self.keywords, **more})
-        if option_names.on_command_line():
-            return f"\n  peckorder rank {option_names.shell_words(self.paths)} {given}"
-        return f"\n  peckorder.read({', '.join(map(repr, self.paths)) or 'frame'}, {given})"
+        if option_names.on_command_line():  # some shells take no comment on a command's own line
+            line, gap = f"peckorder rank {option_names.shell_words(self.paths)} {given}", "\n    "
+        else:
+            line, gap = f"peckorder.read({', '.join(map(repr, self.paths)) or 'frame'}, {given})", "  "
+        return f"\n  {line}{gap}# {preview}" if preview else f"\n  {line}"
 
 
 class BadRows:

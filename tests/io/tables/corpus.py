@@ -120,7 +120,7 @@ CORPUS = {
             *("winner,loser", "Winner Name,Loser Name", "chosen,rejected", "source,target", "from,to"),
             *("better,worse", "winning_team,losing_team", "dominant,subordinate", "Sieger,Verlierer"),
             *("WTeam,LTeam", "best,worst", "item_chosen,item_not_chosen", "preferred,not_preferred"),
-            *("Actor,Recipient", "pecker,pecked"),
+            *("Actor,Recipient", "pecker,pecked", "winner,opponent", "course_id,prerequisite_id"),
         )
     },
     "no header": games("", "{w},{l}"),
@@ -160,6 +160,10 @@ CORPUS = {
     "the toss": coded("team1,team2,toss_winner,winner", "{l},{w}", "{u},{w}"),
     "the loser is named": coded("item1,item2,less_preferred", "{l}", "{l}"),
     "a label of 0 or 1": coded("text_a,text_b,label", "1", "0"),
+    "the winner's side": coded("Aff,Neg,Win,Aff Points,Neg Points", "Aff,28.5,29", "Neg,29,28.5"),
+    "a flag for the second side": coded("gull,tern,tern_won", "0", "1"),
+    "words run together": coded("HTEAM,ATEAM,FULLRESULT", "H", "A", "D"),
+    "ids of those who won": games("left,right,won,lost,score", "{i},{j},{wi},{li},", name=number),
     "no header, outcomes": coded("", "1", "0", "0.5"),
     # Two sides and two scores.
     **{
@@ -170,6 +174,12 @@ CORPUS = {
             *("heim,gast,tore_heim,tore_gast", "p1,p2,x,y"),
         )
     },
+    "scores under the sides' words": coded(
+        "gull,tern,gull_goals,tern_goals,wind,tide,crowd", *(f"{goals},4,2,90" for goals in GOALS)
+    ),
+    "numbered sides and their wins": coded(
+        "ind1,ind2,win1,win2", "1,0", "0,1", before="{i},{j},", name=number
+    ),
     "half-time scores": coded(
         "home,away,home_half_goals,away_half_goals,home_goals,away_goals", "0,1,3,1", "0,0,0,2", "1,0,1,1"
     ),
@@ -199,10 +209,27 @@ CORPUS = {
     "accuracies": contests("dataset,model,accuracy", "set {k},{item},{value}"),
     "errors": contests("dataset,model,rmse", "set {k},{item},0.{place}"),
     "places in words": contests("heat,tree,finish", "{k},{item},Ranked {place}"),
+    "undervotes": ballots(
+        contests("ballot,rank,choice", "{k},{place},{item}").text + "1,5,$UNDERVOTE\n1,6,$UNDERVOTE\n"
+    ),
+    "several measures": contests(
+        "dataset,model,metric,value", "set {k},{item},loss,0.{place}\nset {k},{item},odd,1"
+    ),
+    "drivers and their teams": contests("race,driver,team,time", "{k},{item},{item} Works {k},1:0{place}.5"),
     "stated contests": contests("x,y,z", "{k},{item},{value}", contest="x", item="y", value="z"),
     # Grids.
     "places by item": by_item("tree", JUDGES),
     "tasks to be ranked": by_item("task", JUDGES[:3]),
+    "tasks with tied ranks": ballots(
+        "task,Ann's rank,Bo's rank\nAsh,1,1\nElm,2,2\nOak,2,2\nYew,4,4\n",
+        [["Ash", "Elm", "Yew"], ["Ash", "Oak"], ["Oak", "Yew"]] * 2,
+    ),
+    "tasks with numbered marks": by_item("task", ["points1", "points2", "points3"], merit),
+    "a leaderboard": ballots(
+        "model,speed,gigabytes,licence\n"
+        + "".join(f"{tree},{90 - k},{k % 2},MIT\n" for k, tree in enumerate(TREES)),
+        [TREES],
+    ),
     "a flag beside ratings": ballots(
         "item,rating 1,rating 2,new\nAsh,9,8,FALSE\nElm,7,5,TRUE\n", [["Ash", "Elm"]] * 2
     ),
@@ -226,6 +253,18 @@ CORPUS = {
     "ordinals by voter": by_voter(ITEMS, ordinal),
     "places in words by voter": by_voter(ITEMS, "Ranked {}".format),
     "tasks by model": by_voter(ITEMS, merit, "dataset", JUDGES),
+    "errors by task": by_voter(ITEMS, lambda place: place + 0.5, "dataset", JUDGES),
+    "times among other columns": ballots(
+        [
+            ["file", "lines", "kind", "valid", "seed", *(f"{item} time" for item in ITEMS)],
+            *(
+                [f"{k}.cnf", 900 + k % 2, "xy"[k % 2], "yes", 7, *(3.1**p for p in row)]
+                for k, row in enumerate(PLACES)
+            ),
+        ],
+        [[f"{item} time" for item in ballot] for ballot in BALLOTS],
+    ),
+    "models with no column of tasks": ballots([ITEMS, *([*map(merit, row)] for row in PLACES)]),
     "tiers": by_voter(ITEMS, " SABC".__getitem__, "voter", JUDGES),
     "a matrix": matrix("", 0),
     "a matrix with dashes": matrix("team", "-"),

@@ -31,7 +31,7 @@ def test_the_others_are_read_rightly_or_told_how(tmp_path, name):
     try:
         source = peckorder.read(save(tmp_path, text), **keywords)
     except peckorder.InputError as refusal:
-        sources, previews = suggested(str(refusal)), re.findall(r"# in the first rows: (.*)", str(refusal))
+        sources, previews = suggested(str(refusal)), re.findall(r"# .*in the first rows: (.*)", str(refusal))
         assert expected in [totals(source) for source in sources]
         for source, preview in zip(sources, previews, strict=True):
             items, winner, loser = re.fullmatch(r"(\d+) items, and '(.*)' beats '(.*)'", preview).groups()

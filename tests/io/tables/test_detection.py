@@ -154,6 +154,76 @@ def test_both_sides_in_one_cell_get_a_query(tmp_path):
     assert result is None and run(*command)[0]["order"] == ["a", "b", "c"]
 
 
+@pytest.mark.parametrize(
+    ("content", "order"),
+    [
+        (
+            "p,player1,player2,player3,score1,score2,score3\nx,a,b,c,1,9,5\ny,c,b,a,6,7,2\nz,c,a,,3,1,\n",
+            "bca",
+        ),
+        ("algorithm,input,seconds\na,x,5\na,x,1\nb,x,2\nb,x,2\na,y,9\na,y,7\nb,y,1\nb,y,3\n", "ba"),
+    ],
+    ids=["numbered slots", "repeated runs"],
+)
+def test_a_layout_that_no_flag_describes_gets_a_query(tmp_path, content, order):
+    pytest.importorskip("duckdb")
+    result, (command,) = run("rank", save(tmp_path, content))
+    assert result is None and "--sql" in command and run(*command)[0]["order"] == [*order]
+
+
+def square(cell, more=""):
+    names = "abcdef"
+    rows = (",".join([u, *(str(cell(i, j)) for j in range(6))]) + more for i, u in enumerate(names))
+    return "\n".join(["," + ",".join(names) + (more and ",age"), *rows]) + "\n"
+
+
+def test_a_square_in_which_each_item_ranks_the_others_is_no_matrix_of_wins(tmp_path):
+    with pytest.raises(peckorder.InputError, match="format='ranks', transpose=True"):
+        peckorder.read(save(tmp_path, square(lambda i, j: (j - i) % 6)))
+
+
+def test_a_matrix_beside_a_column_about_its_items_is_told_its_columns(tmp_path):
+    with pytest.raises(peckorder.InputError) as refusal:
+        peckorder.read(save(tmp_path, square(lambda i, j: int(i < j), ",7")))
+    assert totals(suggested(str(refusal.value))[0]) == dict.fromkeys(itertools.combinations("abcdef", 2), 1)
+
+
+def test_the_contests_are_those_that_each_have_a_winner(tmp_path):
+    entrants = ((fleet, place) for fleet in range(2) for place in range(1, 9))
+    rows = [
+        [place, "WXYZ"[(place // 2 + fleet) % 4], f"h{fleet}{place}", "GS"[fleet]]
+        for fleet, place in entrants
+    ]
+    source = peckorder.read(save(tmp_path, delimited([["Rank", "Nat", "Name", "Fleet"], *rows])))
+    assert "of 'Fleet'" in source.description.layout
+
+
+def test_prose_is_no_header(tmp_path):
+    prose = "from here to there " * 6
+    path = save(tmp_path, f"p\tq\tnote\na\tb\t{prose}\nb\tc\t{prose}\n")
+    assert totals(peckorder.read(path, winner="p", loser="q")) == {("a", "b"): 1, ("b", "c"): 1}
+
+
+def test_rounds_of_like_records_are_one_table(tmp_path):
+    rounds = {"1": [{"winner": "a", "loser": "b"}], "final": [{"winner": "b", "loser": "c"}]}
+    path = save(tmp_path, json.dumps(rounds))
+    assert totals(path) == {("a", "b"): 1, ("b", "c"): 1}
+    assert totals(peckorder.read(path, where="list=final")) == {("b", "c"): 1}
+
+
+def test_records_under_their_names_are_rows(tmp_path):
+    models = {name: {"link": "x", "scores": {"arc": k, "gsm": 2 * k}} for k, name in enumerate("abc")}
+    source = peckorder.read(save(tmp_path, json.dumps(models)), format="scores", item=1)
+    assert totals(source) == {("b", "a"): 2, ("c", "a"): 2, ("c", "b"): 2}
+
+
+def test_only_a_few_bad_rows_earn_the_advice_to_skip_them(tmp_path):
+    for bad, advised in ((1, True), (30, False)):
+        with pytest.raises(peckorder.InputError) as refusal:
+            totals(save(tmp_path, "winner,loser,weight\n" + "a,b,1\n" * 30 + "a,b,x\n" * bad))
+        assert ("skip_bad_rows" in str(refusal.value)) == advised
+
+
 def test_without_a_command_the_columns_and_the_flags_are_listed(tmp_path):
     with pytest.raises(
         peckorder.InputError, match=r"'town', 'area', 'mayor'.*winner and loser.*sql"

@@ -9,8 +9,9 @@ from peckorder._io.text.names import clean, clean_text, is_blank, spelt_out, to_
 
 _MISSING = {"-", "--", "---", "\u2013", "\u2014", "?", ".", "na", "n/a", "nan", "none", "null", "<na>", "\\n"}
 # What ballots and forms hold where no item was chosen, or an item was given no place.
+SPOILT_MARK = re.compile(r"\W?(under|over)[ _-]?votes?\W?", re.I)
 _NO_VOTE = re.compile(
-    r"(under|over)[ _-]?votes?|skip(ped)?|blank|\(blank\)|abstain(ed)?|abstention|exhausted|un-?ranked"
+    rf"{SPOILT_MARK.pattern}|skip(ped)?|blank|\(blank\)|abstain(ed)?|abstention|exhausted|un-?ranked"
     r"|no[ _-](opinion|preference|answer|vote|choice|selection|rank(ing)?|response)"
     r"|not[ _-](ranked|applicable)|don.?t know",
     re.I,

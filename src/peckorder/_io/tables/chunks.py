@@ -19,6 +19,9 @@ from peckorder._io.tables.table import Request, Table
 from peckorder._io.text.names import is_blank, is_error, may_mark_thousands, to_number
 from peckorder._passes.source import Description
 
+# Where more than this share of the rows are bad, the fault is likelier to lie in the layout.
+MOST_BAD_SHARE = 0.05
+
 
 class Chunk:
     """Consecutive rows. `kept` says which of them have not been dropped or refused."""
@@ -94,13 +97,14 @@ class Chunk:
         for column in columns:
             if repeated.any():
                 repeated &= self.where(column, partial(matches, values=[column.heading]))
-        remedy = f"The header is repeated: remove it, or give {option('skip_bad_rows', True)}."
-        self.refuse(repeated, columns[0], remedy)
+        self.refuse(repeated, columns[0], "The header is repeated: remove it.")
 
     def refuse(self, bad: np.ndarray, column: Column, remedy: str) -> None:
         bad = bad & self.kept
-        if bad.any():
-            self._bad.reject(self.fault(bad, column), remedy, int(bad.sum()))
+        if count := int(bad.sum()):
+            if count <= max(2, MOST_BAD_SHARE * len(bad)):
+                remedy += f" Or give {option('skip_bad_rows', True)}."
+            self._bad.reject(self.fault(bad, column), remedy, count)
             self.kept &= ~bad
 
     def fault(self, rows: np.ndarray, column: Column) -> str:

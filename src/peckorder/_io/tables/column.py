@@ -57,6 +57,13 @@ class Column:
         """Whether the whole heading has it."""
         return plain(self.heading) in role
 
+    @property
+    def names_items(self) -> bool:
+        """Not 'MetricName' or 'file_name'; nor a corner such as 'Models:', which is about the columns."""
+        return self.says(Role.ITEM) and not (
+            self.says(Role.METRIC | Role.TASK) or self.heading.endswith("s:")
+        )
+
     def preference(self, role: Vocabulary) -> int:
         return min((role[word] for word in self.words if word in role), default=len(role))
 

@@ -6,6 +6,7 @@ opposite markers and the same other words, their stem, make a pair.
 """
 
 import functools
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -25,21 +26,22 @@ class Role:
     ITEM = _words(
         "team player model item name club side fighter competitor contestant candidate system agent bot "
         "engine driver rider athlete runner horse classifier algorithm method solver generator option "
-        "alternative entry school boxer wrestler skater estimator llm"
+        "alternative entry school boxer wrestler skater estimator llm library framework"
     )
     ENTRY = _words(
         "participant presenter applicant student project poster paper proposal submission product sample "
-        "country nation animal individual condition stimulus image photo song film movie"
+        "country nation animal individual condition stimulus image photo song document film movie language"
     )
     NAME = _words("name id code abbr abbreviation text p neutral display full username user")
     ACTOR = _words("actor initiator aggressor")
     # Who gives marks; whoever or whatever gives one ballot; and what else tells contests apart.
     JUDGE = _words("judge juror jury rater reviewer annotator evaluator grader voter voting")
-    VOTER = _words("voter judge respondent rater timestamp email participant subject ballot user")
-    VOTER |= _words("dataset datasets data task benchmark problem instance")
+    TASK = _words("dataset data task benchmark problem instance file")
+    VOTER = _words("voter judge respondent rater timestamp email participant subject ballot user") | TASK
     PROMPT = _words("question prompt instruction")
-    CONTEST = _words("game match race event contest tournament track query round season year from")
-    ROUND = _words("iteration seed fold run week turn heat stage")
+    CONTEST = _words("game match comparison race event contest tournament track query round season year from")
+    ROUND = _words("iteration seed fold run week turn heat stage trial n size")
+    METRIC = _words("metric measure")
     GROUP = _words("dataset group query query_id qid")
     SERIAL = _words("id no number index idx rownames unnamed 0 date time year")
     # Who won. A word of faring says how one side did, and does not point at the winner.
@@ -54,7 +56,7 @@ class Role:
     # Numbers: a side's in a duel, a judge's, any where higher is better, and any where lower is.
     SCORE = _words("score scores goals goal runs pts points g sets frames legs result")
     MARK = _words("score scores points rate rating ratings stars")
-    MERIT = _words("accuracy acc score value rating points pts goals f auc result votes mean runs")
+    MERIT = _words("accuracy acc score value rating points pts goals f auc mrr result votes mean runs")
     COST = _words("loss error err rmse mse mae time runtime seconds duration latency perplexity wer cost")
     SUMMARY = _words("average avg mean median overall total parameters params size price votes")  # no judge's
     PLACE = _words("position pos place placing rank ranking rk finish ranks rankings ranked places placement")
@@ -70,7 +72,6 @@ class Role:
     COLUMN = _words("node id entity col column first second opponent recipient rank choice home away")
 
 
-_LOSING = "loser losing lose loss lost l rejected"
 # The markers of the first side and of the second, in families.
 _MARKERS = {
     "home": ("home h host local", "away a v visitor visiting road guest"),
@@ -81,7 +82,7 @@ _MARKERS = {
     "number": ("1 one first", "2 two second"),
     "index": ("0", "1"),
     "axis": ("x i", "y j"),
-    "own": ("for team player", "against opponent opp op other"),
+    "own": ("for team player", "against opponent opp op other enemy rival"),
     "result": (
         "winner winning win won w chosen preferred selected",
         "loser losing lose loss lost l rejected",
@@ -101,6 +102,7 @@ LOOSELY_DIRECTED = _pairs("winning_team/losing_team better/worse from/to src/dst
 LOOSELY_DIRECTED += _pairs("importer/imported caller/callee")
 # These must stand over words, as numbers under them may be measurements.
 WORDED_DIRECTED = _pairs("dominant/subordinate best/worst higher/lower upper/lower before/after")
+WORDED_DIRECTED += _pairs("winner/opponent")
 SIDES = _pairs(
     "left/right model_a/model_b home_team/away_team home/away team1/team2 team_1/team_2 team_a/team_b "
     "player1/player2 player_1/player_2 player_a/player_b"
@@ -132,24 +134,47 @@ _SYNONYMS = {
     "winner": "gewinner sieger gagnant vainqueur ganador vencedor",
     "loser": "verlierer perdant perdedor",
     "rejected": "unchosen dispreferred",
+    "team": "equipo équipe equipe mannschaft squadra",
+    "player": "jugador jogador joueur spieler giocatore",
+    "algorithm": "algoritmo algorithme algorithmus",
+    "points": "puntos pontos punkte punti",
+    "place": "platz platzierung",
+    "time": "tiempo temps tempo zeit",
 }
 _ENGLISH = {word: english.split() for english, words in _SYNONYMS.items() for word in words.split()}
 _NEGATED = re.compile(rf"\b(?:not|non|less|least) (?:{'|'.join(Role.WINNER)})\b")
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+|\d+")
-# Words that are run together, as in `hgoal` and `avgrank`; but not in `Frank`.
-_JOINED = re.compile(
-    r"(home|away|visitor|[havwl])(team|score|goals?|pts|points)(id|name)?|(pts|score)([wl])"
-    r"|(\w\w+)(rank)|(\w+)(score|points)"
-)
+_KNOWN = {word for role in vars(Role).values() if isinstance(role, dict) for word in role}
+_KNOWN.update(*itertools.chain(*MARKERS.values()))
+_PLURALS = {f"{word}s": word for word in Role.ITEM | Role.ENTRY | Role.JUDGE | Role.VOTER}
+# These are parted even from an unknown word, as in `avgrank`; but not in `Frank`.
+_SUFFIXED = re.compile(r"(\w\w+)(rank)|(\w+)(score|points)|(pts|score)([wl])")
 
 
 @functools.lru_cache(4096)
 def words_of(heading: str) -> Words:
     words: list[str] = []
     for word in map(str.lower, _WORD.findall(clean_text(heading[:300]))):
-        joined = _JOINED.fullmatch(word)
-        words += filter(None, joined.groups()) if joined else _ENGLISH.get(word, [word])
+        suffixed = _SUFFIXED.fullmatch(word)
+        words += (
+            _ENGLISH.get(word)
+            or _known_parts(word)
+            or filter(None, suffixed.groups() if suffixed else [word])
+        )
     return tuple(_NEGATED.sub("rejected", " ".join(words)).split())
+
+
+@functools.lru_cache(4096)
+def _known_parts(word: str, initials: str = "havwl") -> Words:
+    """The known words that are run together in this one, after any side's initial: `hometeamid`, `hgoal`."""
+    if word in _KNOWN or word in _PLURALS:
+        return (word if word in _KNOWN else _PLURALS[word],)
+    for cut in range(1, len(word) - 1):
+        head, rest = word[:cut], word[cut:]
+        fits = (head in _KNOWN and cut > 2) or head in [*initials]
+        if fits and (len(rest) > 2 or rest == "id") and (parts := _known_parts(rest, "")):
+            return head, *parts
+    return ()
 
 
 def markings(words: Words) -> Iterator[tuple[str, int, Words]]:

@@ -13,7 +13,7 @@ from peckorder._io.tables.containers import header_row
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.text.names import clean_text
 
-MOST_TITLE_LINES = 20
+MOST_TITLE_LINES, _MOST_WORDS = 20, 20
 SEPARATORS = "\t,;| "
 _BLANKS = re.compile(r"[ \t]+")
 
@@ -71,6 +71,9 @@ def find_header(lines: Sequence[str], wanted: Layout) -> Heading | None:
         if separator in line or separator == " "
         if header_row.is_known_header(names := _names(line, separator), wanted, first=at == filled[0][0])
         if not _is_among_rows(at, filled, separator)
+        if separator != " "
+        or len(names) <= _MOST_WORDS
+        or len(set(names)) == len(names)  # prose repeats itself
     ]
     # A title or a comment may use the words too: "winner and loser of each match".
     uncommented = [h for h in found if not lines[h.start - 1].startswith("#")]

@@ -118,4 +118,6 @@ def _is_word(cell: str) -> bool:
 def _is_heading(cell: str) -> bool:
     words = [word for word in words_of(cell) if not _SUFFIX.fullmatch(word)]
     words = words[1:] if len(words) > 1 and words[0] in ("w", "l") else words  # as in 'WTeam'
+    if len(words) > 1 and words[-1] == "id":
+        return True
     return bool(words) and all(_HEADING_WORDS & {word, word.removesuffix("s")} for word in words)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any, TextIO
 
 from peckorder._core.errors import InputError
+from peckorder._core.phrases import first_few
 from peckorder._io import limits
 from peckorder._io.options import BadRows
 from peckorder._io.text.input_file import InputFile, lines_of, read_rest
@@ -124,7 +125,7 @@ def _rows_in(document: dict[str, Any], name: str) -> list[Record]:
         return _named(index, rows) if isinstance(index, list) and len(index) == len(rows) else [*rows]
     if lists := [key for key, value in document.items() if _holds(value, dict)]:
         if len(lists) > 1:
-            raise InputError(f"{name}: holds several tables ({', '.join(map(repr, lists))}). Save one alone.")
+            return _stacked({key: document[key] for key in lists}, name)
         return document[lists[0]] if _is_wrapper(document) else [document]
     if _holds(values, list):
         _check_filled(name, values, max(map(len, values)))
@@ -133,12 +134,28 @@ def _rows_in(document: dict[str, Any], name: str) -> list[Record]:
         return [document]
     index = list(dict.fromkeys(key for value in values for key in value))
     numbered_rows = all(map(str.isdecimal, index))
+    # A column has one type, so if a key holds an object here and a value there, these are the rows.
+    if not numbered_rows and all(
+        len({isinstance(cell, dict) for cell in row.values()}) > 1 for row in values
+    ):
+        return _named(list(document), values)
     if all(map(str.isdecimal, document)) and not numbered_rows:
         return values
     if numbered_rows or (len(index) > 1 and all(len(column) == len(index) for column in values)):
         _check_filled(name, values, len(index))
         return _named(index, [{key: column.get(row) for key, column in document.items()} for row in index])
     return [document]
+
+
+def _stacked(tables: dict[str, list[dict[str, Any]]], name: str) -> list[Record]:
+    """Lists of records with the same keys, as the rounds of a season are. A last column says which."""
+    if len({frozenset(records[0]) for records in tables.values()}) > 1:
+        raise InputError(
+            f"{name}: holds several tables ({first_few([*map(repr, tables)], 30)}). Save one alone."
+        )
+    taken = {key for records in tables.values() for record in records for key in record}
+    heading = next(heading for k in itertools.count() if (heading := "list" + "_" * k) not in taken)
+    return [record | {heading: key} for key, records in tables.items() for record in records]
 
 
 def _check_filled(name: str, columns: list[Any], rows: int) -> None:

@@ -2,56 +2,55 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from peckorder._core.errors import InputError
-from peckorder._core.option_names import on_command_line, option
+from peckorder._core.option_names import option
 from peckorder._core.phrases import counted
 from peckorder._io.options import Options
+from peckorder._io.tables.chunks import MOST_BAD_SHARE
+from peckorder._io.tables.detection import pairs
 from peckorder._io.tables.detection.checks import signs
-from peckorder._io.tables.detection.duel_proposals import propose_by_headings
 from peckorder._io.tables.detection.evidence import SUGGEST, Proposal, Sign, score
 from peckorder._io.tables.detection.trials import Trial
 from peckorder._io.tables.headings import Role
 from peckorder._io.tables.table import Table
 
-_MOST_COMMANDS, _MOST_TRIALS = 2, 12
-# A layout that finds fault with more than this share of the rows is taken to be the wrong one.
-_MOST_BAD_SHARE = 0.05
+_MOST_COMMANDS, _MOST_TRIALS = 4, 12
 _FLAGS = (
     "Name the columns with {winner} and {loser}; or {sides} and {outcome} or {scores}; or {contest}, {item} "
     "and {place} or {value}. Or say with {format} that it holds rankings, ranks, scores or a matrix. "
     "{delimiter}, {header} and {skip} say how text is cut into cells, and {sql} can reshape any table."
 )
+# By a grid's format and whether it is transposed, since a refusal may offer all four.
+_ASSUMED = {
+    ("scores", False): "ranks the rows, highest best; ",
+    ("ranks", False): "ranks the rows, lowest best; ",
+    ("scores", True): "ranks the columns, highest best; ",
+    ("ranks", True): "ranks the columns, lowest best; ",
+}
 _KEYWORDS = re.findall(r"{(\w+)}", _FLAGS)
 
 
-def refusal(table: Table, options: Options, proposals: Sequence[Proposal], fault: str = "") -> InputError:
+def refusal(table: Table, offers: dict[str, str], fault: str = "") -> InputError:
+    """`offers` are the `suggestions`. Without any, it says what seems to be missing, and lists the flags."""
     seen = f"the columns {table.listed()}" if table.headed else f"the first row, {table.first_cells()}"
     opening = f"{table.name}: cannot tell who won from {seen}{f'; {fault}' if fault else ''}."
-    if offers := suggestions(table, options, proposals) or _by_query(table, options):
+    if offers:
         seems = ", or else ".join(dict.fromkeys(offers.values()))
         use = "use one of" if len(offers) > 1 else "use"
         return InputError(f"{opening} It seems to have {seems}. If so, {use}:{''.join(offers)}")
     items = [column for column in table.columns if column.says_only(Role.ITEM)]
     if [len(column.counts) for column in items] == [1] and any(c.says(Role.MARK) for c in table.columns):
         opening += f" {items[0]} never changes: if each item has a file, put all their rows in one."
+    elif sides := pairs.named_sides(table) or pairs.pooled(table):
+        opening += f" {sides[0].first} and {sides[0].second} may be the sides of a duel."
     elif not any(column.says(Role.VOTER | Role.OUTCOME | Role.PLACE) for column in table.columns):
         opening += " It may hold no comparisons."
     return InputError(f"{opening} {_FLAGS.format_map({word: option(word) for word in _KEYWORDS})}")
 
 
-def _by_query(table: Table, options: Options) -> dict[str, str]:
-    from peckorder._io.tables.containers.previews import with_sides_split
-
-    for query, result in with_sides_split(table) if "sql" not in options.keywords else ():
-        queried = replace(options, keywords={**options.keywords, "sql": query})
-        return suggestions(result, queried, list(propose_by_headings(result, options.wanted)))
-    return {}
-
-
 def suggestions(table: Table, options: Options, proposals: Sequence[Proposal]) -> dict[str, str]:
-    """The command for the best proposal that passes, and for one as good; each with what the table seems."""
+    """The command for the best proposal that passes, and for any as good; each with what the table seems."""
     offers: dict[str, str] = {}
     best = SUGGEST
     for proposal in sorted(proposals, key=score, reverse=True)[:_MOST_TRIALS]:
@@ -78,7 +77,7 @@ def _command(trial: Trial, mended: Trial | None = None) -> str | None:
     """
     reading = trial.reading
     first_win = next((pair for pair in reading.wins if pair[0] != pair[1]), None)
-    if not first_win or reading.bad_rows > _MOST_BAD_SHARE * len(trial.table.columns[0].cells):
+    if not first_win or reading.bad_rows > MOST_BAD_SHARE * len(trial.table.columns[0].cells):
         return None
     known = {sign.message for sign in signs(mended) if not sign.remedy} if mended else set()
     if doubts := [sign for sign in signs(trial) if sign.doubt and sign.message not in known]:
@@ -92,6 +91,10 @@ def _command(trial: Trial, mended: Trial | None = None) -> str | None:
     if trial.layout.shape == "grid" and not trial.table.headed:
         more["header"] = False
     winner, loser = (name[:40] for name in first_win)
-    preview = f"in the first rows: {counted(len(reading.items), 'item')}, and {winner!r} beats {loser!r}"
-    gap = "\n    " if on_command_line() else "  "  # some shells take no comment on a command's own line
-    return f"{trial.options.command(trial.layout, **more)}{gap}# {preview}"
+    assumed = (
+        _ASSUMED.get((trial.layout.format, trial.layout.transpose), "") if not trial.layout.levels else ""
+    )
+    preview = (
+        f"{assumed}in the first rows: {counted(len(reading.items), 'item')}, and {winner!r} beats {loser!r}"
+    )
+    return trial.options.command(trial.layout, preview, **more)

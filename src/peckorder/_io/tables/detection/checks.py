@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -26,7 +27,10 @@ _NO_ITEMS = Role.JUDGE | Role.COST | Role.AMOUNT | Role.ROUND | Role.CONTEST | R
 def signs(trial: Trial) -> list[Sign]:
     """A layout that the user states, or that a heading spells out, is not doubted for what anyone can see."""
     plain = trial.layout.winner and trial.sides and (trial.stated or trial.sides[0].words[:1] in _PLAIN)
-    checks = [] if plain else [_self_comparisons, _games_from_both_sides, _sides_apart, _columns_in_reverse]
+    checks = []
+    if not plain:
+        checks += [_self_comparisons, _games_from_both_sides, _sides_apart]
+        checks += [_columns_in_reverse, _several_measures]
     if not (plain or trial.stated) and trial.layout.shape != "matrix":
         checks += [_odd_items, _no_item_meets_two, _places_beyond_the_items, _first_row_apart, _stray_picks]
     return [sign for check in (*checks, *CAUTIONS) for sign in check(trial)]
@@ -112,6 +116,25 @@ def _columns_in_reverse(trial: Trial) -> Iterator[Sign]:
         yield Sign(message, remedy if costs else None, doubt=Doubt.SLIGHT)
 
 
+def _several_measures(trial: Trial) -> Iterator[Sign]:
+    """A long table may hold accuracies and losses in one column, and name each row's measure in another."""
+    layout = trial.layout
+    for column in map(trial.table.column, layout.contest if layout.place or layout.value else ()):
+        if column.says(Role.METRIC) and not trial.options.where:
+            result = layout.place or layout.value
+            contest = tuple(name for name in layout.contest if name != column.name)
+            remedies = (
+                trial.changed(
+                    {"where": [f"{column.name}={measure}"]}, contest=contest, place=place, value=value
+                )
+                for role, place, value in ((Role.MERIT, None, result), (Role.COST, result, None))
+                for measure in column.counts
+                if role.keys() & words_of(measure)
+            )
+            message = f"every {column} is taken to run the same way"
+            yield Sign(message, next(remedies, None), "to rank by one", Doubt.SLIGHT)
+
+
 def _against_the_rest(columns: list[Column]) -> list[Column]:
     """Those whose ranks are correlated with the others' further below 0 than chance would have it."""
     values = np.array([[column.numbers.get(cell, math.nan) for cell in column.cells] for column in columns])
@@ -128,19 +151,25 @@ def _against_the_rest(columns: list[Column]) -> list[Column]:
 def _odd_items(trial: Trial) -> Iterator[Sign]:
     items = [name for side in trial.sides for name in list(side.counts)[:20]] or trial.reading.items[:200]
     across = trial.layout.shape == "grid" and trial.layout.transpose
-    kinds = {"headings": _is_heading} if across else {"dates": is_date, "measurements": _is_measurement}
+    shared = (
+        set.intersection(*(set(words_of(name)) for name in items)) if across and len(items) > 2 else set()
+    )
+    headings = partial(_is_heading, shared & Role.COST.keys())  # 'Ash time' and 'Elm time' name their items
+    kinds = {"headings": headings} if across else {"dates": is_date, "measurements": _is_measurement}
     for kind, test in kinds.items():
         if len(found := [*filter(test, items)]) >= max(2, len(items) / 2):
             yield Sign(f"its items would be {kind}, such as {found[0][:60]!r}", doubt=Doubt.SLIGHT)
+    if trial.layout.shape == "lists" and len(items) / 4 < sum(map(str.isdecimal, items)) < len(items) * 3 / 4:
+        yield Sign("its lists would mix numbers and names", doubt=Doubt.SLIGHT)
 
 
 def _is_measurement(name: str) -> bool:
     return math.isfinite(to_measurement(name, True)) and not name.removesuffix(".0").lstrip("-").isdecimal()
 
 
-def _is_heading(name: str) -> bool:
+def _is_heading(passed_over: set[str], name: str) -> bool:
     """As 'annotator2' and 'system1rank' are; but 'score1' may stand for a first model."""
-    words = words_of(name)
+    words = set(words_of(name)) - passed_over
     return any(word in _NO_ITEMS or (word in Role.PLACE and any(map(str.isdecimal, words))) for word in words)
 
 

@@ -5,9 +5,10 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from peckorder._io.tables.column import Column, specification
-from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, Items, Proposal, Result
+from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, NARROW, Items, Proposal, Result
 from peckorder._io.tables.detection.runs import levels_of, longest_run, places_in
 from peckorder._io.tables.headings import Role
 from peckorder._io.tables.layouts import Layout
@@ -22,49 +23,72 @@ _MOST_REPEATS, _MOST_ODD = 0.01, 0.2
 _MOST_NAMESAKES = 0.05
 # So few places may be in order by chance.
 _LEAST_PLACES = 4
+# One measure says less than a grid of several, whose preference this is.
+_AFTER_GRIDS = 4
+
+
+class _Result(NamedTuple):
+    """A column that may say how each item did, and its places by row if it holds places."""
+
+    column: Column
+    layout: Layout
+    places: Sequence[float] = ()
 
 
 def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
     if not (table.headed or wanted.named) or wanted.sides:
         return
     stated, results = [*map(table.column, wanted.contest)], list(_results(table, wanted))
-    one_place = sum(result.says(Role.PLACE) for result, _, _ in results) == 1
-    for k, (result, layout, places) in enumerate(results[:_MOST_CHOICES], 1):
-        others = [c for c in table.columns[:MOST_SEARCHED_COLUMNS] if c is not result and c not in stated]
+    one_place = sum(result.column.says(Role.PLACE) for result in results) == 1
+    for k, result in enumerate(results[:_MOST_CHOICES], 1):
+        others = [
+            c for c in table.columns[:MOST_SEARCHED_COLUMNS] if c is not result.column and c not in stated
+        ]
         found = {}
         for item in [table.column(wanted.item)] if wanted.item else _item_columns(others)[:_MOST_CHOICES]:
-            keys = stated or _contest_columns(item, places, others)
-            keys = _contest_columns(item, [], others) if keys is None and places else keys
-            if keys is not None and (_distinct([item, *keys]) or not keys):
+            keys = stated or _contest_columns(item, result.places, others)
+            if keys is not None and (_distinct(item, keys) or not keys):
                 found[item] = keys
+        named = [item for item in found if item.names_items]
         for item, keys in found.items():
-            named = [each for each in found if each.says(Role.ITEM)]
-            singled = named == [item] or (len(found) == 1 and item.textual)
-            items = Items.STATED if wanted.item else Items.SINGLED if singled else Items.HINTED
-            # One column of a wide table of measurements is no contest.
-            whole = keys or wanted.item or len(table.columns) <= 3
-            if wanted.place or wanted.value or wanted.levels:
-                evidence = Result.STATED if whole else Result.HINTED
-            elif places:
-                headed = layout.place and one_place and _is_called_place(result)
-                sure = whole and headed and _start_at_one(places, keys)
-                evidence = Result.HEADED if sure else Result.HINTED
-            elif whole and (wanted.named or _may_be_values(result, item, keys)):
-                evidence = Result.HINTED
-            else:
+            if (evidence := _evidence(result, item, keys, wanted, one_place)) is None:
                 continue
+            if wanted.item:
+                items = Items.STATED
+            elif named == [item] or (len(found) == 1 and item.textual):
+                items = Items.SINGLED
+            else:  # in evident contests, the first of a driver and a team will do for a suggestion
+                evident = keys and all(key.says(_CONTESTS) for key in keys) and named[:1] == [item]
+                items = Items.SHOWN if evident and evidence == Result.HINTED else Items.HINTED
             seems = "a row for each item in each contest" if keys else "a row for each item"
-            filled = replace(layout, contest=tuple(key.name for key in keys), item=item.name)
-            yield Proposal(filled, seems, items, evidence, k)
+            layout = replace(result.layout, contest=tuple(key.name for key in keys), item=item.name)
+            yield Proposal(layout, seems, items, evidence, k if keys or result.places else k + _AFTER_GRIDS)
     yield from _criteria(table, wanted)
 
 
-def _may_be_values(result: Column, item: Column, keys: list[Column]) -> bool:
-    measured = result.says(Role.MERIT | Role.COST | Role.WINNER)
-    recurring = 3 * len(item.counts) <= 2 * item.filled
-    alone = sum(column.numeric and not column.identifying for column in item.table.columns) == 1
-    named = item.says(Role.ITEM | Role.ENTRY)
-    return recurring and (measured or named) if keys else measured and named and alone
+def _evidence(
+    result: _Result, item: Column, keys: list[Column], wanted: Layout, one_place: bool
+) -> Result | None:
+    """None where the column is only one of many measurements, and so no result."""
+    column, table = result.column, item.table
+    whole = keys or wanted.item or len(table.columns) < NARROW
+    if wanted.place or wanted.value or wanted.levels:
+        return Result.STATED if whole else Result.HINTED
+    if result.places:
+        headed = result.layout.place and one_place and _is_called_place(column)
+        return Result.HEADED if whole and headed and _start_at_one(result.places, keys) else Result.HINTED
+    measured, named = column.says(Role.MERIT | Role.COST | Role.WINNER), item.says(Role.ITEM | Role.ENTRY)
+    if keys:
+        recurring = 3 * len(item.counts) <= 2 * item.filled
+        evident = any(key.says(_CONTESTS | Role.PROMPT) for key in keys)
+        crossed = 2 * item.filled >= len(item.counts) * len(
+            set(_rows(keys))
+        )  # most items are in each contest
+        likely = recurring and ((evident and (measured or named)) or (crossed and named))
+    else:
+        alone = sum(each.numeric and not each.identifying for each in table.columns) == 1
+        likely = named and ((whole and measured and alone) or _sorted_by(column) != 0)
+    return Result.HINTED if likely or (whole and wanted.named) else None
 
 
 def _criteria(table: Table, wanted: Layout) -> Iterator[Proposal]:
@@ -81,45 +105,55 @@ def _criteria(table: Table, wanted: Layout) -> Iterator[Proposal]:
                 yield Proposal(replace(layout, format=kind), seems, Items.SINGLED, Result.HINTED)
 
 
-def _results(table: Table, wanted: Layout) -> Iterator[tuple[Column, Layout, list[float]]]:
-    """Places, then words such as "win", then values. Each has its layout, and any places by row."""
+def _results(table: Table, wanted: Layout) -> Iterator[_Result]:
+    """Places, then words such as "win", then values."""
     if stated := wanted.place or wanted.value:
         column = table.column(stated)
-        yield column, wanted, places_in(column) if wanted.place and column.says(Role.PLACE) else []
+        yield _Result(column, wanted, places_in(column) if wanted.place and column.says(Role.PLACE) else ())
         return
     columns = [column for column in table.columns[:MOST_SEARCHED_COLUMNS] if column.name not in wanted.named]
     placing = [] if wanted.levels else [column for column in columns if column.says(Role.PLACE)]
-    for column in [*filter(_is_called_place, placing)] or filter(_orders_the_rows, placing):
+    # Of columns such as 'world rank' and 'research rank', the main one sorts the table or says 'overall'.
+    main = (column for column in placing if _sorted_by(column) > 0 or "overall" in column.words)
+    for column in [*filter(_is_called_place, placing)] or main:
         places = places_in(column)
         if 2 * sum(map(math.isfinite, places)) >= column.filled > 0:
-            yield column, replace(wanted, place=column.name), places
+            yield _Result(column, replace(wanted, place=column.name), places)
     for column in columns:
         if (wanted.levels or column.says(Role.OUTCOME)) and (levels := levels_of([column], wanted)):
             winners = [1 if place == 1 else math.nan for place in map(Levels(levels).place, column.cells)]
-            yield column, replace(wanted, value=column.name, levels=levels), winners
+            yield _Result(column, replace(wanted, value=column.name, levels=levels), winners)
     numbers = [c for c in columns if c.numeric and not (c.says(Role.PLACE) or wanted.levels)]
     flags = [c for c in numbers if c.says_only(Role.WINNER, "is") and set(c.numbers.values()) == {0, 1}]
     values = [column for column in numbers if column.says(Role.MERIT | Role.COST)]
     spare = [column for column in numbers if not column.identifying and not column.says(_CONTESTS)]
     if not values and (len(spare) == 1 or wanted.item):
         values = spare[-1:]
-    for column in flags + sorted(values, key=lambda each: (each.preference(Role.MERIT), len(each.words))):
-        yield column, replace(wanted, **{"place" if column.says(Role.COST) else "value": column.name}), []  # type: ignore[arg-type]
+    values.sort(key=lambda column: (column.preference(Role.MERIT), len(column.words)))
+    # A leaderboard starts with its best, so it shows both its main measure and which way that runs.
+    leading = [column for column in spare if _sorted_by(column) == (1 if column.says(Role.COST) else -1)]
+    for column in dict.fromkeys([*flags, *leading[:1], *values]):
+        lowest = column.says(Role.COST)
+        yield _Result(
+            column, replace(wanted, place=column.name) if lowest else replace(wanted, value=column.name)
+        )
 
 
 def _is_called_place(column: Column) -> bool:
     return column.says(Role.PLACE) and column.says_only(Role.PLACE | Role.FILLER, "order", "text", "result")
 
 
-def _orders_the_rows(column: Column) -> bool:
-    """Of columns such as 'world rank' and 'research rank', a league table is sorted by the main one."""
-    places = [*filter(math.isfinite, places_in(column))]
-    return len(set(places)) > _LEAST_PLACES and places[0] == 1 and places == sorted(places)
+def _sorted_by(column: Column) -> int:
+    """1 if its numbers rise down the table, -1 if they fall, and 0 if neither or if too few."""
+    numbers = [n for n in map(column.numbers.get, column.cells) if n is not None]
+    if len(set(numbers)) <= _LEAST_PLACES:
+        return 0
+    return (numbers == sorted(numbers)) - (numbers == sorted(numbers, reverse=True))
 
 
 def _item_columns(columns: list[Column]) -> list[Column]:
     """Headings such as 'driver' first, and words before numbers. Of 'team_name' and 'team_id', the first."""
-    found = [column for column in columns if len(column.counts) > 1 and not column.says(_CONTESTS)]
+    found = [c for c in columns if len(c.counts) > 1 and not c.says(_CONTESTS | Role.METRIC)]
     found = [column for column in found if column.textual or column.says(Role.ITEM) or "id" in column.words]
     coded = [column for column in found if column.says(Role.NAME) and "name" not in column.words]
     found.sort(key=lambda column: (not column.says(Role.ITEM), not column.textual, column in coded))
@@ -133,8 +167,8 @@ def _is_alias(one: Column, other: Column) -> bool:
     return alike and len(set(_rows([one, other]))) <= most
 
 
-def _contest_columns(item: Column, places: list[float], columns: list[Column]) -> list[Column] | None:
-    """The fewest columns within whose values no item, and hardly a place, comes twice."""
+def _contest_columns(item: Column, places: Sequence[float], columns: list[Column]) -> list[Column] | None:
+    """The fewest columns within whose values no item comes twice; and if some will do, hardly a place."""
     once = item.unique or (places and len(item.counts) >= (1 - _MOST_NAMESAKES) * item.filled)
     if once and _seldom_shared(places, []):
         return []
@@ -146,30 +180,33 @@ def _contest_columns(item: Column, places: list[float], columns: list[Column]) -
     choices = [column for column in choices if len(column.counts) <= 0.6 * column.filled or column in few]
     choices = sorted(choices, key=lambda column: (not column.says(_CONTESTS), column.dated))
     for size in range(1, _MOST_KEYS + 1):
+        fitting = []
         for keys in itertools.combinations(choices[:_MOST_KEY_CHOICES], size):
             sizes = Counter(_rows(keys))
             several = 3 * len(sizes) <= 2 * sizes.total() or (size == 1 and keys[0] in few)
-            if several and _distinct([item, *keys]) and _seldom_shared(places, keys):
-                return sorted(keys, key=lambda column: column.at)
-    return None
+            if several and _distinct(item, keys) and _seldom_shared(places, keys):
+                fitting.append(sorted(keys, key=lambda column: column.at))
+        if fitting:  # an entrant's country may part the places too, but few of its parts have a winner
+            return next((keys for keys in fitting if places and _start_at_one(places, keys)), fitting[0])
+    return _contest_columns(item, (), columns) if places else None
 
 
 def _rows(columns: Sequence[Column]) -> list[tuple[str, ...]]:
     return [row for row in zip(*(column.cells for column in columns), strict=True) if any(row)]
 
 
-def _distinct(columns: Sequence[Column]) -> bool:
-    rows = _rows(columns)
+def _distinct(item: Column, keys: Sequence[Column]) -> bool:
+    rows = [row for row in _rows([item, *keys]) if row[0] in item.counts]
     return len(set(rows)) >= (1 - _MOST_REPEATS) * len(rows)
 
 
-def _seldom_shared(places: list[float], keys: Sequence[Column]) -> bool:
+def _seldom_shared(places: Sequence[float], keys: Sequence[Column]) -> bool:
     """Whether few places come twice in a contest. Many do if the keys lump several contests together."""
     rows = [row for row in zip(places, *(key.cells for key in keys), strict=False) if not math.isnan(row[0])]
     return len(set(rows)) >= (1 - _MOST_ODD) * len(rows)
 
 
-def _start_at_one(places: list[float], keys: Sequence[Column]) -> bool:
+def _start_at_one(places: Sequence[float], keys: Sequence[Column]) -> bool:
     """Whether nearly every contest has a winner, and few have shared places."""
     won = {row[1:] for row in zip(places, *(key.cells for key in keys), strict=True) if row[0] == 1}
     return _seldom_shared(places, keys) and len(won) >= (1 - _MOST_ODD) * max(1, len(set(_rows(keys))))

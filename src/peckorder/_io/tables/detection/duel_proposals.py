@@ -7,16 +7,16 @@ from dataclasses import replace
 from peckorder._io.tables import headings
 from peckorder._io.tables.cells import is_date, to_truth
 from peckorder._io.tables.detection import pairs
-from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, Items, Proposal, Result
+from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, NARROW, Items, Proposal, Result
 from peckorder._io.tables.detection.pairs import Pair
-from peckorder._io.tables.detection.result_proposals import DUELS, NARROW, propose_results, record
+from peckorder._io.tables.detection.result_proposals import DUELS, propose_results, record
 from peckorder._io.tables.headings import Role
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.shapes.codings import marks_ties
 from peckorder._io.tables.table import Table
 from peckorder._io.text.names import is_number
 
-_MOST_CHOICES = 3
+_MOST_CHOICES, _MOST_VERDICTS = 3, 5
 
 
 def propose_by_headings(table: Table, wanted: Layout) -> Iterator[Proposal]:
@@ -33,7 +33,8 @@ def propose_by_headings(table: Table, wanted: Layout) -> Iterator[Proposal]:
     named = [pair for pair in pairs.named_sides(table) if pair[:2] != (usual or ())[:2]]
     named += [directed] if directed else []
     for k, sides in enumerate(pair for pair in named if not _are_answers(pair)):
-        items = Items.PAIRED if k == 0 else Items.SINGLED if sides.first.numeric else Items.ALIAS
+        passed_over = Items.SINGLED if sides.first.numeric else Items.ALIAS
+        items = passed_over if k else Items.PAIRED
         if sides.family == "result" and not wanted.states_result:
             yield _directed(sides, wanted, items)
         else:
@@ -54,22 +55,38 @@ def propose_by_cells(table: Table, wanted: Layout) -> Iterator[Proposal]:
             yield from propose_results(sides, wanted, items)
     if table.headed and not wanted.states_result:
         yield from _winners_and_losers(table, wanted)
+        yield from _arcs_either_way(table, wanted)
     yield from _teams(table, wanted)
 
 
 def _sides(table: Table) -> Iterator[tuple[Pair, Items]]:
     columns = table.columns[:MOST_SEARCHED_COLUMNS]
     verdicts = [c for c in columns if c.says(Role.OUTCOME | Role.LOSER) and "choice" not in c.words]
-    # Two columns may between them hold the winner of nearly every row. They may be numbers.
-    for verdict in [column for column in verdicts if len(column.counts) > 3][:_MOST_CHOICES]:
-        naming = [column for column in columns if 0.05 < verdict.share_among([column]) < 0.95]
-        if len(naming) == 2 and verdict.share_among(naming) > 0.9:
-            yield Pair.of(naming), Items.SINGLED
+    # A verdict may give the heading of one of two columns, or nearly always the cell of one, even a number.
+    for verdict in verdicts[:_MOST_VERDICTS]:
+        if len(verdict.counts) <= 3:
+            naming = [column for cell in verdict.counts for column in table.headed_by(cell) if table.headed]
+            telling = all(column.textual for column in naming)
+        else:
+            naming = [column for column in columns if 0.05 < verdict.share_among([column]) < 0.95]
+            telling = verdict.share_among(naming) > 0.9
+        if len(naming) == 2 and telling:
+            yield Pair.of(sorted(naming, key=lambda column: column.at)), Items.SINGLED
     pooled = [p for p in pairs.pooled(table) if {*p[:2]}.isdisjoint(verdicts) and not p[0].says(Role.SCORE)]
     if not table.headed and len(columns) <= NARROW and len(pooled) != 1:
         pooled = [Pair.of(columns[:2])] if len(columns) > 2 and len(pooled) <= 3 else []
-    for sides in [pair for pair in pooled if pair.family or len(pooled) == 1][:_MOST_CHOICES]:
+    likely = [p for p in pooled if p.family or len(pooled) == 1 or _share_a_stem(p)]
+    if not pooled:  # the items may be numbered, under headings such as 'ind1' and 'ind2'
+        likely = [pair for pair in pairs.marked(table) if pair.first.numeric and pair.pooled][:1]
+    for sides in sorted(likely, key=lambda pair: "id" in pair.first.words)[:_MOST_CHOICES]:
         yield sides, Items.SHOWN if len(pooled) == 1 else Items.HINTED
+
+
+def _share_a_stem(sides: Pair) -> bool:
+    """As 'Blue Team' and 'Orange Team' do, if no third column does."""
+    stem = set(sides.first.words) & set(sides.second.words)
+    alike = [c for c in sides.first.table.columns if stem < set(c.words) and len(c.words) == len(stem) + 1]
+    return not stem.isdisjoint(Role.ITEM) and alike == [*sides[:2]]
 
 
 def _teams(table: Table, wanted: Layout) -> Iterator[Proposal]:
@@ -116,15 +133,25 @@ def _winners_and_losers(table: Table, wanted: Layout) -> Iterator[Proposal]:
     for actor in (column for column in table.columns if column.says(Role.ACTOR)):
         if len(others := [c for c in table.columns[:MOST_SEARCHED_COLUMNS] if Pair(actor, c).pooled]) == 1:
             yield _directed(Pair(actor, others[0]), wanted, Items.SINGLED, Result.HINTED)
-    # Beside two columns of names there may be nothing but weights, and then either may have won.
-    columns = list(itertools.islice((column for column in table.columns if not column.identifying), 4))
-    if len(columns) in (2, 3) and all(c.numeric and not c.says(Role.OUTCOME) for c in columns[2:]):
-        sides = Pair.of(columns[:2])
-        weight = columns[2].name if columns[2:] and not wanted.no_weight else None
-        if (sides.first.textual or sides.first.says(Role.ITEM)) and (sides.pooled or sides.family):
-            for winner, loser in (sides.names, sides.names[::-1]):
-                layout = replace(wanted, winner=winner, loser=loser, weight=wanted.weight or weight)
-                yield Proposal(layout, DUELS, Items.SHOWN, Result.HINTED, preference=9)
+
+
+def _arcs_either_way(table: Table, wanted: Layout) -> Iterator[Proposal]:
+    """Beside two columns of names there may be nothing but a weight, or a few labels. Either may have won."""
+    telling = (column for column in table.columns if not column.identifying or len(table.columns) == 2)
+    columns = list(itertools.islice(telling, NARROW + 1))
+    if not 2 <= len(columns) <= NARROW or any(column.says(Role.OUTCOME) for column in columns[2:]):
+        return
+    sides, rest = Pair.of(columns[:2]), columns[2:]
+    weighed = len(rest) == 1 and rest[0].numeric
+    # Marked sides are on an equal footing, so a label beside them is likelier to be the outcome.
+    labelled = not rest or (
+        not sides.family and all(c.textual for c in rest) and pairs.pooled(table) == [sides]
+    )
+    named = sides.first.textual or sides.first.says(Role.ITEM | Role.NAME)
+    if (weighed or labelled) and named and (sides.pooled or sides.family):
+        weight = wanted.weight or (rest[0].name if weighed and not wanted.no_weight else None)
+        for winner, loser in (sides.names, sides.names[::-1]):
+            yield Proposal(replace(wanted, winner=winner, loser=loser, weight=weight), DUELS).as_last_resort()
 
 
 def _bare_arcs(table: Table, wanted: Layout) -> Iterator[Proposal]:

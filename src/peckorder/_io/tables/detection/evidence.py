@@ -9,6 +9,8 @@ from peckorder._io.tables.layouts import Layout
 
 # Wider tables are not searched pair by pair.
 MOST_SEARCHED_COLUMNS = 60
+# In a table no wider than this, a column can hardly be about anything but the comparison.
+NARROW = 4
 # To be read, a proposal needs more than a hint of both things. To be suggested, it needs that of one.
 READ, SUGGEST = 1990, 1290
 # The lead that a proposal needs over one of another shape, which no preference ranks it against.
@@ -61,6 +63,10 @@ class Proposal(NamedTuple):
     preference: int = 0
     # Keywords that are no part of a layout, such as `where`. Only the user can give those.
     more: Mapping[str, Any] = MappingProxyType({})
+
+    def as_last_resort(self) -> "Proposal":
+        """With only enough evidence to be suggested, and after all others that have as much."""
+        return self._replace(items=Items.SHOWN, result=Result.HINTED, preference=_LEAST_PREFERRED)
 
 
 class Sign(NamedTuple):

@@ -3,6 +3,8 @@
 import itertools
 import math
 import re
+import statistics
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -10,7 +12,7 @@ from peckorder._core.errors import InputError
 from peckorder._io.tables.cells import to_place
 from peckorder._io.tables.column import Column, specification
 from peckorder._io.tables.detection import pairs, runs
-from peckorder._io.tables.detection.evidence import Items, Proposal, Result
+from peckorder._io.tables.detection.evidence import NARROW, Items, Proposal, Result
 from peckorder._io.tables.detection.runs import places_in, question
 from peckorder._io.tables.headings import RECORDS, Role
 from peckorder._io.tables.layouts import Layout
@@ -20,7 +22,10 @@ from peckorder._io.tables.table import Table
 
 BY_VOTER = "a row for each voter or task, and a column for each item"
 BY_ITEM = "a row for each item and a column for each judge"
-_SAMPLED_ROWS, _MOST_OPTIONS = 500, 50
+_SAMPLED_ROWS, _FEW_ROWS, _MOST_OPTIONS = 500, 5, 50
+# The columns of one measure have their largest numbers within this factor of the usual one.
+_SCALE = 4
+_WORDED = re.compile(r"\d+(st|nd|rd|th)|first|second|ranked", re.I)
 
 
 def propose_matrix(table: Table, wanted: Layout) -> Iterator[Proposal]:
@@ -29,58 +34,73 @@ def propose_matrix(table: Table, wanted: Layout) -> Iterator[Proposal]:
         names, values, _ = matrix_columns(table, layout)
     except InputError:
         return
+    if len(values) > NARROW and _share_in_order(values, _FEW_ROWS) == 1:
+        return  # each item ranks the others
     rows = [row for row, cells in enumerate(zip(*(c.cells for c in values), strict=True)) if any(cells)]
     # Nothing beats itself.
     hollow = not any(column.numbers.get(column.cells[row]) for column, row in zip(values, rows, strict=False))
-    down = [cell.casefold() for cell in names.cells if cell] if names else []
-    if 2 * len({column.heading.casefold() for column in values}.intersection(down)) >= len(down) > 0:
+    down = Counter(cell.casefold() for cell in names.cells if cell) if names else Counter()
+    square = [column for column in values if column.heading.casefold() in down]
+    if names and NARROW < len(down) == len(square) < len(values):  # the others describe the items
+        layout = replace(layout, item=names.name, picked=specification(square))
+        yield Proposal(layout, "a matrix of wins", Items.ALIAS, Result.HINTED)
+    elif 2 * len(square) >= down.total() > 0:
         yield Proposal(layout, "a matrix of wins", Items.ALIAS, Result.SHOWN)  # its reader checks the rest
     elif hollow and len(values) > (2 if names else 1) and abs(len(rows) - len(values)) <= 1:
         yield Proposal(layout, "a matrix of wins", Items.ALIAS, Result.HINTED)
 
 
-def propose_item_grid(table: Table, wanted: Layout) -> Iterator[Proposal]:
+def propose_grids(table: Table, wanted: Layout) -> Iterator[Proposal]:
+    if not (wanted.item or table.ragged):
+        yield from [*_places_by_voter(table, wanted)] or _scores_by_voter(table, wanted)
+    yield from _by_item(table, wanted)
+
+
+def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
     """Sure only if the headings say what the numbers are, or each column's places run 1, 2, 3."""
     try:
         names, values, _ = grid_columns(table, replace(wanted, format="scores"))
     except InputError:
         return
-    values = filled = [column for column in values if column.filled]
+    values = [column for column in values if column.filled]
     others = [column for column in table.columns if column not in values]
     if not (names and names.unique and len(names.counts) > 1 and (table.headed or len(values) > 2)):
         return
-    # Columns such as '1st place' hold the names in order, and the numbers are about them.
-    listing = sum(column.textual and column.says(Role.PLACE) for column in others) > 1
-    voting = is_voter(names) and not (names.filled > len(values) and _ranked_down(names, values))
+    # Columns such as '1st place' or 'player1' hold the names, and the numbers are about those.
+    slots = [run for run in runs.numbered(table) if run[0].textual and run[0].names_items]
+    listing = sum(c.textual and c.says(Role.PLACE) for c in others) > 1 or len(values) in map(len, slots)
     sided = any(names in pair[:2] for pair in pairs.named_sides(table))
-    if listing or voting or sided or all(map(question, values)):
+    if listing or sided or _are_voters(names, values) or all(map(question, values)):
         return
     # Beside a single judge, a column with repeats may divide the rows into contests.
     divided = len(values) == 1 and (len(others) > 2 or not all(column.unique for column in others))
     doubted = divided or (names.says(Role.PROMPT) and not all(column.says(Role.JUDGE) for column in values))
-    kinds, result = _meaning(names, values, wanted)
-    items = Items.SINGLED if (kinds and not doubted) or names.says(Role.ITEM) else Items.SHOWN
-    if not kinds and (values := _judges(names, values)):
-        placelike = all(_could_be_places(column, 2 * column.filled) for column in values)
-        kinds = ["ranks", "scores"] if placelike else ["scores"]
-    layout = wanted if values == filled else replace(wanted, item=names.name, picked=specification(values))
-    for kind in kinds:
-        yield Proposal(replace(layout, format=kind), BY_ITEM, items, Result.HINTED if doubted else result, 4)
+    kind, result = _meaning(names, values, wanted)
+    items = Items.SINGLED if (kind and not doubted) or names.names_items else Items.SHOWN
+    if kind:
+        yield Proposal(replace(wanted, format=kind), BY_ITEM, items, Result.HINTED if doubted else result, 4)
+    elif table.headed and (names.textual or names.says(Role.ITEM)):
+        # Standings hold games played and lost, and more may not be better.
+        standings = any(all(map(table.headed_by, record)) for record in RECORDS)
+        if judges := [] if standings else _measures(values):
+            layout = (
+                wanted if judges == values else replace(wanted, item=names.name, picked=specification(judges))
+            )
+            yield from _either_way(Proposal(layout, BY_ITEM, items), judges, judges[0].filled)
 
 
-def _meaning(names: Column, values: list[Column], wanted: Layout) -> tuple[list[str], Result]:
+def _meaning(names: Column, values: list[Column], wanted: Layout) -> tuple[str | None, Result]:
     """Whether the numbers beside these names are ranks or scores, if anything says so."""
     marked = [column.says(Role.MARK) and "rate" not in column.words for column in values]
     placelike = all(_could_be_places(column, 2 * column.filled) for column in values)
     if wanted.levels or wanted.lowest:
-        return ["scores"], Result.STATED if names.says(Role.ITEM) else Result.HINTED
+        return "scores", Result.STATED if names.says(Role.ITEM) else Result.HINTED
     if all(map(_says_place, values)) and all(n >= 1 or n == 0 for c in values for n in c.numbers.values()):
         by_row = names.filled > len(values) > 2 and _share_in_order(values) == 1
-        return ["ranks"], Result.HINTED if by_row else Result.HEADED
+        return "ranks", Result.HINTED if by_row else Result.HEADED
     if all(marked) and not (placelike and all(column.says(Role.PLACE) for column in values)):
-        return ["scores"], Result.HEADED
-    in_order = not any(marked) and _ranked_down(names, values)
-    return (["ranks"], Result.SHOWN) if in_order else ([], Result.HINTED)
+        return "scores", Result.HEADED
+    return "ranks" if not any(marked) and _ranked_down(names, values) else None, Result.SHOWN
 
 
 def _ranked_down(names: Column, values: list[Column]) -> bool:
@@ -89,18 +109,21 @@ def _ranked_down(names: Column, values: list[Column]) -> bool:
     return several and all(map(_run_from_one, given))
 
 
-def _judges(names: Column, values: list[Column]) -> list[Column]:
-    """Those that may compare the names. Standings hold games played and lost, and more may not be better."""
-    judges = [c for c in values if not (c.identifying or c.says(Role.SUMMARY) or c.says_only(Role.PLACE))]
-    standings = any(all(map(names.table.headed_by, record)) for record in RECORDS)
-    if len(judges) < 2 or standings or not (names.textual or names.says(Role.ITEM)):
-        return []
-    alike = all(column.says(Role.MERIT | Role.COST) for column in judges) or _on_one_scale(judges)
-    return judges if alike and runs.fills_table(judges) else []
-
-
 def is_voter(names: Column) -> bool:
     return names.dated or names.says(Role.VOTER) or any("@" in cell for cell in names.counts)
+
+
+def _are_voters(names: Column, values: list[Column]) -> bool:
+    """Tasks may be what is ranked: if the headings name no item, or the places fit only down the columns."""
+    if names.filled > len(values) and _ranked_down(names, values):
+        return False
+    if not names.says(Role.TASK):
+        return is_voter(names)
+    numbering = [*map(str, range(len(values) + 1))]
+    unnamed = all(column.says_only(Role.PLACE | Role.MARK | Role.JUDGE, *numbering) for column in values)
+    down = all(1 in column.numbers.values() and _could_be_places(column, column.filled) for column in values)
+    along = all(_could_be_places(column, len(values)) for column in values)
+    return not unnamed and (along or not down)
 
 
 def _says_place(column: Column) -> bool:
@@ -110,48 +133,90 @@ def _says_place(column: Column) -> bool:
     return telling[-1] if telling else column.says(Role.PLACE) and not column.says(Role.MARK)
 
 
-def _on_one_scale(columns: list[Column]) -> bool:
-    """Whether their largest numbers are of one size, as those of one measure are; but not mere flags."""
-    sizes = sorted(max(map(abs, column.numbers.values()), default=0) for column in columns)
-    flags = 2 * sum(set(column.numbers.values()) <= {0, 1} for column in columns) > len(columns)
-    return sizes[-1 - len(sizes) // 8] <= max(1, 4 * sizes[len(sizes) // 8]) and not flags
+def _measures(columns: list[Column]) -> list[Column]:
+    """Those that may be set side by side: by a word in all their headings, or by their numbers' size."""
+    columns = [c for c in columns if c.filled and runs.may_be_item(c) and not c.is_called(Role.WEIGHT)]
+    columns = [
+        c
+        for c in columns
+        if not (c.says(Role.SUMMARY) or c.says_only(Role.PLACE) or _WORDED.match(c.heading))
+    ]
+    if len(columns) < 2:
+        return []
+    if all(column.says(Role.MERIT | Role.COST) for column in columns) and runs.fills_table(columns):
+        return columns
+    by_word = max(([c for c in columns if word in c.words] for word in Role.MERIT | Role.COST), key=len)
+    if len(by_word) > 2 and len(runs.among(by_word)) == 1:
+        return by_word
+    most = max(1, _SCALE * statistics.median_low(map(_size, columns)))
+    stretches = itertools.groupby(columns, lambda column: (question(column), _size(column) <= most))
+    alike = max((list(stretch) for (_, small), stretch in stretches if small), key=len)
+    sizes, odd = sorted(map(_size, alike)), len(alike) // 8
+    steady = sizes[-1 - odd] <= max(1, _SCALE * sizes[odd])
+    flags = sum(set(column.numbers.values()) <= {0, 1} for column in alike)
+    nearly_all = question(alike[0]) or 4 * len(alike) >= 3 * len(columns)
+    return alike if steady and flags <= odd and nearly_all and runs.fills_table(alike) else []
 
 
-def propose_voter_grid(table: Table, wanted: Layout) -> Iterator[Proposal]:
-    """Runs of places, sure if they run 1, 2, 3 along most rows; or else a run of scores or of levels."""
-    if wanted.item or table.ragged:
+def _size(column: Column) -> float:
+    return max(map(abs, column.numbers.values()), default=0)
+
+
+def _either_way(grid: Proposal, values: list[Column], items: int) -> Iterator[Proposal]:
+    """With the highest best and with the lowest, the likelier first, unless the headings tell."""
+    kinds = ["scores", "ranks"]
+    placelike = all(n.is_integer() and 0 < n <= 2 * items for c in values for n in c.numbers.values())
+    if grid.layout.levels or any(column.says(Role.MERIT | Role.MARK | Role.WINNER) for column in values):
+        kinds = ["scores"]
+    elif all(column.says(Role.COST) for column in values):
+        kinds = ["ranks"]
+    elif placelike and (
+        values[0].says(Role.ORDER) or not (grid.layout.transpose and runs.repeats_along(values))
+    ):
+        kinds.reverse()
+    for kind in kinds:
+        yield Proposal(replace(grid.layout, format=kind), grid.seems, grid.items, Result.HINTED, 4)
+
+
+def _places_by_voter(table: Table, wanted: Layout) -> Iterator[Proposal]:
+    """Runs of places, which are sure if they run 1, 2, 3 along most rows."""
+    if wanted.levels:
         return
-    columns, found = table.pick(wanted.picked) if wanted.picked else table.columns, []
-    for run in [] if wanted.levels else [columns] if wanted.picked else _runs_of_places(table):
+    for run in [table.pick(wanted.picked)] if wanted.picked else _runs_of_places(table):
         ranks = replace(wanted, format="ranks", transpose=True, picked=wanted.picked or specification(run))
         if len(run) > 1 and _are_places(run):
-            found.append(Proposal(ranks, BY_VOTER, Items.SHOWN, Result.HEADED))
+            yield Proposal(ranks, BY_VOTER, Items.SHOWN, Result.HEADED)
         elif len(run) > 1 and runs.fills_table(run) and _share_in_order(run) >= 0.2:
             other = replace(ranks, format="scores" if table.headed else "rankings", transpose=table.headed)
             layouts = (other, ranks) if run[0].says(Role.MARK) else (ranks, other)
-            found += [Proposal(layout, BY_VOTER, Items.SHOWN, Result.HINTED) for layout in layouts]
-    yield from found or (_scores_by_row(table, wanted, columns) if table.headed else ())
+            yield from (Proposal(layout, BY_VOTER, Items.SHOWN, Result.HINTED) for layout in layouts)
 
 
-def _scores_by_row(table: Table, wanted: Layout, columns: list[Column]) -> Iterator[Proposal]:
-    first, stated = table.columns[0], bool(wanted.picked or wanted.transpose)
-    run = max(runs.among([c for c in columns if runs.scale_of([c], wanted)]), key=len, default=[])
-    if not (levels := runs.levels_of(run, wanted) if len(run) > 1 else None):
-        run, levels = runs.longest_run(columns), wanted.levels
-    if len(run) < 2 or not (stated or (runs.fills_table(run) and (levels or _on_one_scale(run)))):
+def _scores_by_voter(table: Table, wanted: Layout) -> Iterator[Proposal]:
+    """A run of levels, such as tiers, or else of measures."""
+    if not table.headed:
         return
-    voters = stated or first.says(Role.VOTER | Role.PROMPT) or bool(question(run[0]))
+    first, stated = table.columns[0], bool(wanted.picked or wanted.transpose)
+    columns = table.pick(wanted.picked) if wanted.picked else table.columns
+    run = max(runs.among([c for c in columns if runs.scale_of([c], wanted)]), key=len, default=[])
+    levels = runs.levels_of(run, wanted) if len(run) > 1 and (stated or runs.fills_table(run)) else None
+    if not levels:
+        run, levels = runs.longest_run(columns) if stated else _measures(columns), wanted.levels
+    if len(run) < 2:
+        return
+    beside = [column for column in columns if column not in run]
+    tasks = any(column.says(Role.TASK) and column.textual for column in beside)
+    voters = stated or tasks or first.says(Role.VOTER | Role.PROMPT | Role.ROUND) or bool(question(run[0]))
     # With a column of items, the numbers are about those. With unknown names alone, it may be either way.
-    described = any(c.says(Role.ITEM | Role.ENTRY) for c in columns[int(voters) :] if c not in run)
-    named = voters or (first.textual and first.unique)
+    described = any(c.names_items or c.says(Role.ENTRY) for c in beside if not (voters and c is first))
+    named = voters or (first.textual and first.unique) or (not beside and len(run) > 2)
     if not named or (described and not stated and not question(run[0])):
         return
-    kinds = ["scores"]
-    if not levels and all(_could_be_places(c, 2 * len(run)) for c in run) and not run[0].says(Role.MARK):
-        kinds.insert(0 if run[0].says(Role.ORDER) or not runs.repeats_along(run) else 1, "ranks")
     layout = replace(wanted, transpose=True, picked=wanted.picked or specification(run), levels=levels)
-    result = Result.STATED if wanted.levels and voters else Result.HINTED
-    yield from (Proposal(replace(layout, format=kind), BY_VOTER, Items.SHOWN, result, 4) for kind in kinds)
+    if wanted.levels and voters:
+        yield Proposal(replace(layout, format="scores"), BY_VOTER, Items.SHOWN, Result.STATED, 4)
+    else:
+        yield from _either_way(Proposal(layout, BY_VOTER, Items.SHOWN), run, len(run))
 
 
 def _runs_of_places(table: Table) -> list[list[Column]]:
@@ -177,9 +242,9 @@ def _run_from_one(places: Iterable[float]) -> bool:
     return all(place == k for k, place in enumerate(sorted(places), 1))
 
 
-def _share_in_order(run: list[Column]) -> float:
+def _share_in_order(run: list[Column], sampled: int = _SAMPLED_ROWS) -> float:
     """Of the rows that place two items or more, the share whose places run 1, 2, 3."""
-    rows = itertools.islice(zip(*map(places_in, run), strict=True), _SAMPLED_ROWS)
+    rows = zip(*(places_in(column, sampled) for column in run), strict=True)
     ballots = [ballot for row in rows if len(ballot := [place for place in row if place > 0]) > 1]
     return sum(map(_run_from_one, ballots)) / max(1, len(ballots))
 
@@ -190,7 +255,7 @@ def _are_places(run: list[Column]) -> bool:
     zero = any(0 in column.numbers.values() for column in run)  # the best place, none, or the least points
     if zero or not first.table.headed or (first.says(Role.MARK) and "rank" not in first.words):
         return False
-    worded = any(re.match(r"\d+(st|nd|rd|th)|first|second|ranked", cell, re.I) for cell in cells)
+    worded = any(map(_WORDED.match, cells))
     if worded or (first.says(Role.ORDER) and question(first)):
         return True
     # Under 'rank1' and 'rank2', or as 'Option 1', the numbers may be the items, in order.
@@ -198,6 +263,3 @@ def _are_places(run: list[Column]) -> bool:
     several = len(run) > 2 and max(column.filled for column in run) > 2
     bare = any(to_place(cell) > 0 for cell in cells)
     return several and bare and not numbered and _share_in_order(run) >= 0.6
-
-
-PROPOSERS = propose_matrix, propose_voter_grid, propose_item_grid

@@ -48,7 +48,9 @@ def propose_lists(table: Table, wanted: Layout) -> Iterator[Proposal]:
         elif runs.fills_table(run) and not runs.levels_of(run, wanted):
             if unique and (len(run) > 2 or repeats):
                 yield Proposal(replace(layout, transpose=True), _DOWN, Items.SHOWN, Result.HINTED, 2)
-            if len(run) > 2 and not repeats and not (unique and run[0].filled > 2 * len(run)):
+            # Headings that do not count the places may be any roles, as those of a team's members are.
+            counted = numbered or wanted.format or not table.headed
+            if counted and len(run) > 2 and not repeats and not (unique and run[0].filled > 2 * len(run)):
                 yield Proposal(layout, _ALONG, Items.SHOWN, Result.HINTED, 2)
     for column in [] if wanted.transpose else table.columns[:MOST_SEARCHED_COLUMNS]:
         if not (column.numeric or column.dated) and (separator := list_separator(list(column.counts))):
@@ -86,9 +88,10 @@ def _one_pool(run: list[Column]) -> bool:
 
 def _picks(shown: list[Column], rows: Sequence[Sequence[str]], wanted: Layout) -> Iterator[Proposal]:
     """`rows` are the names that the first rows show."""
-    picks = {}
-    for column in shown[0].table.columns[:MOST_SEARCHED_COLUMNS]:
-        if column not in shown and (column.says(Role.WINNER | Role.LOSER) or "choice" in column.words):
+    picks, table = {}, shown[0].table
+    listed = {*shown, *itertools.chain(*runs.numbered(table))}  # a '2nd choice' is no pick
+    for column in table.columns[:MOST_SEARCHED_COLUMNS]:
+        if column not in listed and (column.says(Role.WINNER | Role.LOSER) or "choice" in column.words):
             made = [pick for pick in zip(column.cells, rows, strict=False) if pick[0] in column.counts]
             if 2 * sum(cell in row for cell, row in made) > len(made):
                 picks[column] = all(cell in row[:1] for cell, row in made)

@@ -113,6 +113,9 @@ def numbers_for(sides: Pair) -> list[Pair]:
         for pair in marked(table)
         if pair.family == family or not family or {pair.family, family} <= {"letter", "number"}
     ]
+    if not family:  # the sides' own words may mark their numbers, as in 'gull_wins' and 'tern_wins'
+        ours, theirs = _stems(sides.first, sides.second), _stems(sides.second, sides.first)
+        found += (Pair(ours[stem], theirs[stem], "sides", stem) for stem in ours if stem in theirs)
     # A number may follow each side under one heading, which pandas makes 'PTS' and 'PTS.1'.
     following = [column for each in sides[:2] for column in table.columns[each.parts[-1].at + 1 :][:1]]
     stems = {tuple(word for word in column.words if not word.isdecimal()) for column in following}
@@ -120,6 +123,13 @@ def numbers_for(sides: Pair) -> list[Pair]:
         found.append(Pair(following[0], following[1], "", stems.pop()))
     found = [pair for pair in found if "id" not in pair.stem and {*pair[:2]}.isdisjoint(sides[:2])]
     return [pair for pair in found if all(each.numeric or not each.filled for each in pair[:2])]
+
+
+def _stems(side: Column, other: Column) -> dict[Words, Column]:
+    """The columns with the words that tell this side from the other, by the rest of their words."""
+    marker = set(side.words) - set(other.words)
+    marked = (column for column in side.table.columns if marker and marker.issubset(column.words))
+    return {tuple(word for word in column.words if word not in marker): column for column in marked}
 
 
 def scores_for(sides: Pair) -> list[Pair]:

@@ -3,16 +3,17 @@
 What a plain table of duels does not need is imported late, to keep its start quick.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
 from peckorder._io.options import Options
 from peckorder._io.tables.chunks import judge_by_wanted_rows
-from peckorder._io.tables.detection import duel_proposals
 from peckorder._io.tables.detection.advice import refusal, suggestions, warning
 from peckorder._io.tables.detection.cautions import spare_columns
 from peckorder._io.tables.detection.checks import signs
+from peckorder._io.tables.detection.duel_proposals import propose_by_cells, propose_by_headings
 from peckorder._io.tables.detection.evidence import CLEAR_LEAD, READ, Items, Proposal, Result, Sign, score
 from peckorder._io.tables.detection.trials import Trial
 from peckorder._io.tables.headings import Role
@@ -38,28 +39,24 @@ def group_warnings(table: Table, layout: Layout, options: Options) -> list[str]:
 
 def proposals(table: Table, wanted: Layout) -> list[Proposal]:
     """Those of every shape that keep all that is stated, best first."""
-    by_headings = () if wanted.format else duel_proposals.propose_by_headings(table, wanted)
-    found = [each for each in by_headings if each.layout.extends(wanted)]
+
+    def made_by(propose: Callable[[Table, Layout], Iterator[Proposal]]) -> list[Proposal]:
+        return [each for each in propose(table, wanted) if each.layout.extends(wanted)]
+
+    found = [] if wanted.format else made_by(propose_by_headings)
     # No other proposal could score as much as one by paired headings.
     if not any(each.items >= Items.PAIRED and each.result >= Result.SHOWN for each in found):
         from peckorder._io.tables.detection import contest_proposals, grid_proposals, list_proposals
 
-        found += (
-            each for each in duel_proposals.propose_by_cells(table, wanted) if each.layout.extends(wanted)
-        )
+        found += made_by(propose_by_cells)
         # Two columns of names and a likely result are not to be read as anything but duels.
         duelling = any(e.layout.sides and e.items >= Items.SHOWN and e.result >= Result.HINTED for e in found)
-        for propose in (
-            *grid_proposals.PROPOSERS,
-            list_proposals.propose_lists,
-            contest_proposals.propose_contests,
-        ):
-            for each in (each for each in propose(table, wanted) if each.layout.extends(wanted)):
-                doubted = each._replace(items=Items.SHOWN, result=Result.HINTED, preference=9)
-                found.append(doubted if duelling and score(each) >= READ else each)
-            # Nor as much as a matrix with the same names on both edges, and wide tables are slow to search.
-            if not wanted.item and any(e.layout.format == "matrix" and score(e) >= READ for e in found):
-                break
+        others = made_by(grid_proposals.propose_matrix)
+        # Nor as much as a matrix with the same names on both edges, and wide tables are slow to search.
+        if wanted.item or duelling or max(map(score, others), default=0) < READ:
+            others += made_by(grid_proposals.propose_grids) + made_by(list_proposals.propose_lists)
+            others += made_by(contest_proposals.propose_contests)
+        found += (each.as_last_resort() if duelling and score(each) >= READ else each for each in others)
     return sorted(found, key=score, reverse=True)
 
 
@@ -76,15 +73,17 @@ def _chosen(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
     if max(scores.values(), default=0) < READ:
         # Reading an outcome that means nothing shows the row at fault, which says more than a refusal.
         unreadable = [e for e in found if e.result == Result.UNREADABLE and e.items >= Items.SHOWN]
-        if unreadable and not doubts and not suggestions(table, options, found):
+        offers = suggestions(table, options, found)
+        if unreadable and not (doubts or offers):
             return _trial(table, unreadable[0], options), []
         faults = (sign.message for each in doubts.values() for sign in each if sign.doubt)
-        raise refusal(table, options, found, next(faults, ""))
+        raise refusal(table, offers or _by_query(table, options), next(faults, ""))
     best, *rivals = sorted((t for t in scores if scores[t] >= READ), key=scores.__getitem__, reverse=True)
     for rival in rivals:
         lead = 1 if rival.layout.shape == best.layout.shape else CLEAR_LEAD
         if scores[best] - scores[rival] < lead and best.clashes_with(rival):
-            raise refusal(table, options, [Proposal(*trial.proposal[:2]) for trial in (best, rival)])
+            both = [Proposal(trial.layout, trial.proposal.seems) for trial in (best, rival)]
+            raise refusal(table, suggestions(table, options, both))
         unread = rival.layout.outcome or (best.layout.outcome and "".join(rival.layout.scores[:1]))
         if unread and rival.sides == best.sides and best.clashes_with(rival):
             message = f"{unread!r} is not read, and often has another winner"
@@ -92,12 +91,23 @@ def _chosen(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
     return best, doubts[best]
 
 
+def _by_query(table: Table, options: Options) -> dict[str, str]:
+    from peckorder._io.tables.detection.reshaping import reshaped
+
+    for query, result in () if "sql" in options.keywords else reshaped(table):
+        queried = replace(options, keywords={**options.keywords, "sql": query})
+        if offers := suggestions(result, queried, proposals(result, options.wanted)):
+            return offers
+    return {}
+
+
 def _stated(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
     """A format alone leaves the columns open, and may be given the wrong way round."""
     wanted, proposal, found = options.wanted, Proposal(options.wanted), []
     if wanted.shape == "contests" and not (wanted.contest or options.skip_bad_rows):
         if not table.column(wanted.item or "").unique:
-            raise refusal(table, options, proposals(table, wanted), "an item comes in several rows")
+            offers = suggestions(table, options, proposals(table, wanted))
+            raise refusal(table, offers, "an item comes in several rows")
     elif wanted.shape == "grid" and not (wanted.transpose or wanted.item):
         found = _rows_as_voters(table, options)
     elif not wanted.picked and (wanted.shape == "lists" or (wanted.format == "ranks" and wanted.transpose)):
@@ -108,22 +118,18 @@ def _stated(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
 
 
 def _rows_as_voters(table: Table, options: Options) -> list[Sign]:
-    """Rows that each run 1, 2, 3 are refused as items. Dates, or a heading such as 'task', earn a warning."""
-    from peckorder._io.tables.detection.grid_proposals import BY_ITEM, BY_VOTER, is_voter
+    """The rows of a stated grid are its items, though their places or a heading such as 'task' say not."""
+    from peckorder._io.tables.detection.grid_proposals import BY_VOTER, is_voter
     from peckorder._io.tables.shapes.grids import grid_columns
 
     wanted = options.wanted
-    names, values, _ = grid_columns(table, replace(wanted, weight=None))
+    names = grid_columns(table, replace(wanted, weight=None)).names
     if not names or names.says(Role.ITEM) or sure_proposals(table, replace(wanted, format=None)):
         return []
     by_voter = sure_proposals(table, replace(wanted, format="ranks", transpose=True))
-    layout = by_voter[0].layout if by_voter else wanted
-    turned = Proposal(replace(layout, format=wanted.format, transpose=True), BY_VOTER)
-    if by_voter and (names.dated or names.numeric or names.filled > len(values)):
-        confirmed = Proposal(replace(wanted, item=names.name), BY_ITEM)
-        raise refusal(table, options, [turned, confirmed], f"the items would be the cells of {names}")
-    sign = Sign(f"the cells of {names} are ranked", turned, "to rank the columns")
-    return [sign] if is_voter(names) else []
+    layout = replace(by_voter[0].layout if by_voter else wanted, format=wanted.format, transpose=True)
+    sign = Sign(f"the cells of {names} are ranked", Proposal(layout, BY_VOTER), "to rank the columns")
+    return [sign] if by_voter or is_voter(names) else []
 
 
 def _trial(table: Table, proposal: Proposal, options: Options) -> Trial:

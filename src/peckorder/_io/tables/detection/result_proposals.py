@@ -9,7 +9,7 @@ from peckorder._io.tables import headings
 from peckorder._io.tables.cells import is_missing, to_truth
 from peckorder._io.tables.column import Column
 from peckorder._io.tables.detection import pairs
-from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, Items, Proposal, Result
+from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, NARROW, Items, Proposal, Result
 from peckorder._io.tables.detection.pairs import Pair
 from peckorder._io.tables.headings import Role
 from peckorder._io.tables.layouts import Layout, plain
@@ -18,9 +18,7 @@ from peckorder._io.tables.shapes.outcomes import Outcomes
 from peckorder._io.tables.table import Table
 
 DUELS = "a row for each duel"
-# In a table no wider than this, a column can hardly be about anything but the duel.
-NARROW = 4
-_LEAST_COVERAGE = 0.9
+_LEAST_COVERAGE, _AFTER_OUTCOMES = 0.9, 8
 _RESULTS = Role.OUTCOME | dict.fromkeys(["score", "ft", "final"], 0)
 _KNOWN = {*_RESULTS, *Role.ITEM, *Role.ENTRY, *Role.NAME, *Role.FILLER, "1", "2", "a", "b", "h"}
 _KNOWN |= {"home", "away", "white", "black", "left", "right"}
@@ -43,7 +41,8 @@ def propose_results(sides: Pair, wanted: Layout, items: Items) -> Iterator[Propo
             yield from found
     for k, pair in enumerate(scores):  # if an outcome was passed over for a doubt, the scores are no surer
         layout = replace(base.layout, scores=pair.names)
-        yield Proposal(layout, DUELS, items, Result.HINTED if doubted else Result.SCORED, k + 8 * doubted)
+        proposal = Proposal(layout, DUELS, items, Result.SCORED, k)
+        yield proposal._replace(result=Result.HINTED, preference=_AFTER_OUTCOMES + k) if doubted else proposal
     if not wanted.outcomes:
         yield from _by_other_numbers(sides, base, bool(scores or outcomes))
     usual = [c for c in table.columns if c.is_called(Role.USUAL_OUTCOME) and c not in (*sides[:2], *outcomes)]
@@ -81,9 +80,16 @@ def _by_other_numbers(sides: Pair, base: Proposal, explained: bool) -> Iterator[
         spare = [column for column in spare if 0 < column.at - sides.second.at <= 2] or spare
     if len(spare) == 2 and not numbers and (len(table.columns) <= NARROW + 2 or not table.headed):
         numbers = [Pair.of(spare if sides.first.at < sides.second.at else spare[::-1])]
-    other = Role.ITEM | Role.ENTRY | Role.PLACE | Role.COST | Role.PART | Role.ROUND | Role.CONTEST
-    if len(numbers) == 1 and not (wins or explained or any(side.says(other) for side in numbers[0][:2])):
+    if len(numbers) == 1 and not (wins or explained) and all(map(_may_be_scores, numbers[0][:2])):
         yield base._replace(layout=replace(base.layout, scores=numbers[0].names), result=Result.HINTED)
+
+
+def _may_be_scores(column: Column) -> bool:
+    """Odds and ratings also come in pairs, but are signed, uneven or in the thousands."""
+    other = Role.ITEM | Role.ENTRY | Role.PLACE | Role.COST | Role.PART | Role.ROUND | Role.CONTEST
+    return not column.says(other) and all(
+        0 <= n <= 1 or (0 < n < 1000 and n % 0.5 == 0) for n in column.numbers.values()
+    )
 
 
 def _preference(column: Column) -> int:
@@ -95,6 +101,7 @@ def _preference(column: Column) -> int:
 def _outcome_columns(sides: Pair, stated: str | None) -> dict[Column, Outcomes]:
     table = sides.first.table
     taken = {column for pair in pairs.marked(table) if pair.first.numeric for column in pair[:2]}
+    taken -= {c for c in taken if c.says(Role.WINNER) and c.share_among(sides[:2]) > _LEAST_COVERAGE}  # ids
     taken |= {*sides.first.parts, *sides.second.parts}
     columns = [c for c in sorted(table.columns, key=_preference)[:MOST_SEARCHED_COLUMNS] if c not in taken]
     found = {c: Outcomes(sides.first, sides.second, c, stated) for c in columns if _may_be_outcome(c, sides)}
@@ -106,7 +113,10 @@ def _may_be_outcome(column: Column, sides: Pair) -> bool:
     partial = column.says(Role.PART) and unknown_words(column, sides)
     stem, *stems = (re.sub(r"\d+", "#", each.heading) for each in (column, *sides[:2]))
     counting = column.is_called(Role.WEIGHT | Role.COUNT | Role.AMOUNT)
-    flag = column.says_only(Role.FILLER) and all(to_truth(cell) is not None for cell in column.counts)
+    idle = len(column.counts) == 1 and unknown_words(column, sides) and not column.says(Role.WINNER)
+    flag = (idle or column.says_only(Role.FILLER)) and all(
+        to_truth(cell) is not None for cell in column.counts
+    )
     if partial or counting or flag or marks_ties(column) or (stem != "#" and stem in stems):
         return False
     if column.says(_RESULTS | Role.LOSER | Role.CHANCE) or not column.filled:

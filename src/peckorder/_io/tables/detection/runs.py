@@ -53,11 +53,11 @@ def fills_table(run: Sequence[Column]) -> bool:
     return bool(question(run[0])) or 2 * len(run) >= sum(not c.identifying for c in run[0].table.columns)
 
 
-def places_in(column: Column) -> list[float]:
+def places_in(column: Column, rows: int | None = None) -> list[float]:
     """By row, with NaN where there is none."""
-    comma = column.table.decimal_comma
-    places = {cell: to_place(unframed(cell, column.framing), comma) for cell in set(column.cells)}
-    return [places[cell] for cell in column.cells]
+    comma, cells = column.table.decimal_comma, column.cells[:rows]
+    places = {cell: to_place(unframed(cell, column.framing), comma) for cell in set(cells)}
+    return [places[cell] for cell in cells]
 
 
 def scale_of(run: Sequence[Column], wanted: Layout) -> Levels | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from peckorder._core.errors import InputError
 from peckorder._io.options import Options
-from peckorder._io.tables.chunks import Scan
+from peckorder._io.tables.chunks import Scan, judge_by_wanted_rows
 from peckorder._io.tables.column import Column
 from peckorder._io.tables.conditions import Condition
 from peckorder._io.tables.detection.evidence import Proposal
@@ -56,6 +56,7 @@ class Trial:
         scan = Scan(HeadOf(self.table), options)
         try:
             self.layout.check()
+            judge_by_wanted_rows(scan.table, where)
             labels, rows = neighbours(scan, self.layout)
         except InputError:
             return Reading([], Counter(), Counter())

@@ -66,6 +66,9 @@ def candidates(first: Column, second: Column, column: Column) -> list[Coding]:
     numbered = _turned(_by_number(column, from_zero=family == "index"), first_side == 1)
     # Others tell how one side fared: that which the heading names, or else the first.
     named = {side for name, side, _ in markings(column.words) if name == family and family != "result"}
+    if not family:  # 'tern_wins' names a side as well as 'away_win' does
+        own = (set(ours.words) - set(theirs.words) for ours, theirs in ((first, second), (second, first)))
+        named = {side for side, words in enumerate(own) if words and words.issubset(column.words)}
     faring = [_turned(coding, named == {1 - first_side}) for coding in _for_one_side(column, bool(named))]
     # In chess, White's points come first whatever the order of the columns.
     score = Coding("a score", _score, positional=family != "colour")

@@ -13,7 +13,7 @@ import numpy as np
 from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
 from peckorder._io.tables.arrow_cells import joint_numbers
-from peckorder._io.tables.cells import is_missing, is_no_vote, text_of, to_measurement, to_place
+from peckorder._io.tables.cells import SPOILT_MARK, is_missing, is_no_vote, text_of, to_measurement, to_place
 from peckorder._io.tables.chunks import Scan
 from peckorder._io.tables.column import Column, listed
 from peckorder._io.tables.framing import unframed
@@ -42,11 +42,14 @@ def read_contests(scan: Scan, layout: Layout) -> Source:
     items, namings = Numbering(scan.options.strip), [Numbering() for _ in contest]
     # For each row that is kept: its number, its item, and its contest's number in each of the columns.
     found, keys = [np.zeros((0, 2 + len(contest)), np.int64)], [np.zeros((0, len(criteria)))]
-    unranked_example = ""
+    unranked_example, spoilt = "", 0
     for chunk in scan.chunks(columns):
         chunk.drop_empty(columns)
         chunk.refuse_repeated_header(columns)
         chunk.refuse_errors(columns)
+        unmarked = chunk.kept & chunk.where(item, lambda cell: bool(SPOILT_MARK.fullmatch(text_of(cell))))
+        spoilt += int(unmarked.sum())
+        chunk.kept &= ~unmarked
         for column in (item, *contest):
             chunk.refuse(chunk.each(column, text_of, object) == "", column, "Fill it in, or remove the row.")
         results = np.stack(
@@ -105,6 +108,8 @@ def read_contests(scan: Scan, layout: Layout) -> Source:
             f"{table.name}: has only one item, and contests are not matched across files; "
             "if each item has a file of its own, put all their rows in one"
         )
+    if spoilt:
+        source.description.notes.append(f"undervotes and overvotes, not taken for items: {spoilt:,}")
     if unranked_example:
         missing = int(np.isnan(all_keys).any(axis=1).sum())
         source.description.notes.append(

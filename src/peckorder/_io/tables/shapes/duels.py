@@ -164,15 +164,16 @@ class _Duels:
         first, second = self.sides
         if self._outcomes:
             coding = self._outcomes.coding
-            text = f"{first} against {second}, outcome in {self._outcome}" + (
-                f": {coding.legend}" if coding else ""
-            )
+            legend = f": {coding.legend}" if coding else ""
+            text = f"{first} against {second}, outcome in {self._outcome}{legend}"
         elif self._scores or self._wins:
             ours, theirs = self._scores or self._wins
             text = f"{first} against {second}, {'scores' if self._scores else 'wins'} {ours} and {theirs}"
         else:
             text = f"winner {second}, loser {first}" if reverse else f"winner {first}, loser {second}"
-        return text + (f", weight {self._weight}" if self._weight else "") + ", reversed" * reverse
+        if self._weight:
+            text += f", weight {self._weight}"
+        return f"{text}, reversed" if reverse else text
 
     def count_ties(self, rows: Rows) -> int:
         """Rows, unless a column counts them."""
@@ -192,7 +193,8 @@ class _Duels:
         elif self._scores or self._wins:
             column, other = self._scores or self._wins
             unplayed = chunk.where(column, is_missing)
-            unplayed &= unplayed.any() and chunk.where(other, is_missing)
+            if unplayed.any():
+                unplayed &= chunk.where(other, is_missing)
         else:
             return
         if unplayed.any():
@@ -252,9 +254,7 @@ class _Duels:
     def _by_scores(self, chunk: Chunk) -> np.ndarray:
         parse, sign = (self._levels.place, -1) if self._levels else (to_points, 1)
         ours, theirs = both = [sign * chunk.numbers(column, parse) for column in self._scores]
-        skip = option("skip_bad_rows", True)
-        remedy = f"A score must be a number: remove matches that were not played, or give {skip}."
-        remedy = f"Add it to {option('levels')}, or give {skip}." if self._levels else remedy
+        remedy = f"Add it to {option('levels')}." if self._levels else "A score must be a number."
         for column, scores in zip(self._scores, both, strict=True):
             chunk.refuse(~np.isfinite(scores), column, remedy)
         return (ours > theirs) + TIE * (ours == theirs)
@@ -278,7 +278,7 @@ class _Duels:
             np.isnan(shares),
             column,
             f"Write {self.sides[0]}, {self.sides[1]}, 'tie' or the winner's name, "
-            f"say what each code means with {option('outcomes')}, or give {option('skip_bad_rows', True)}.",
+            f"or say what each code means with {option('outcomes')}.",
         )
         return shares
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Sequence
 
 from peckorder._core.option_names import option
+from peckorder._core.phrases import counted
 from peckorder._io.options import Options
 
 # What a column of winners holds in place of a name.
@@ -27,7 +28,8 @@ def name_warnings(labels: Sequence[Hashable], options: Options, by_winner: bool 
     for pattern, sign in _DECORATIONS.items():
         if sign in text and (twins := _twins(names, re.compile(pattern))):
             either = f"{options.strip.pattern}|{pattern}" if options.strip else pattern
-            command = options.command(options.wanted, strip=either)
+            left = len({re.sub(pattern, "", name) for name in names}) + len(labels) - len(names)
+            command = options.command(options.wanted, counted(left, "item"), strip=either)
             warnings.append(f"{twins[0]!r} and {twins[1]!r} are separate items; to make them one:{command}")
     if by_winner and (words := _NOT_NAMES.intersection(names)):
         warnings.append(
