@@ -119,8 +119,9 @@ def _are_voters(names: Column, values: list[Column]) -> bool:
         return False
     if not names.says(Role.TASK):
         return is_voter(names)
-    numbering = [*map(str, range(len(values) + 1))]
-    unnamed = all(column.says_only(Role.PLACE | Role.MARK | Role.JUDGE, *numbering) for column in values)
+    judging = Role.PLACE | Role.MARK | Role.JUDGE | Role.FILLER | Role.CONTEST | Role.ROUND
+    numbering = ["j", *map(str, range(len(values) + 1))]
+    unnamed = all(column.says(judging) and column.says_only(judging, *numbering) for column in values)
     down = all(1 in column.numbers.values() and _could_be_places(column, column.filled) for column in values)
     along = all(_could_be_places(column, len(values)) for column in values)
     return not unnamed and (along or not down)
