@@ -129,6 +129,7 @@ def test_look_alikes_are_not_ranked(tmp_path, content):
         "Event,Bout,Time\nx,a vs. b,4:48\nx,c vs. d,5:00\ny,a vs. c,2:27\n",
         "red_fighter,blue_fighter,red_odds,blue_odds\na,b,-150,130\nb,c,210,-270\n",
         "team1,team2,has_result\na,b,true\nb,c,true\nc,a,true\n",
+        '{"year": 1, "cups": {"cup": [{"name": "a"}, {"name": "b"}, {"name": "c"}]}}',
         "wo,wd,lo,ld\na,b,c,d\nb,a,d,c\nc,a,b,d\na,d,c,b\n",
         "voter,1st,2nd,3rd\nx,$700,$600,$500\ny,$500,$700,$600\nz,$600,$500,$700\n",
         "model,solver,metric,value\n" + "".join(f"m{k % 2},s,{'pq'[k // 2]},{k}.5\n" for k in range(4)),

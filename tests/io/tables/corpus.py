@@ -163,6 +163,7 @@ CORPUS = {
     "the winner's side": coded("Aff,Neg,Win,Aff Points,Neg Points", "Aff,28.5,29", "Neg,29,28.5"),
     "a flag for the second side": coded("gull,tern,tern_won", "0", "1"),
     "words run together": coded("HTEAM,ATEAM,FULLRESULT", "H", "A", "D"),
+    "numbers that won and lost": games("judge,Won,Lost,seconds", "9,{wi},{li},{k}", name=number),
     "ids of those who won": games("left,right,won,lost,score", "{i},{j},{wi},{li},", name=number),
     "no header, outcomes": coded("", "1", "0", "0.5"),
     # Two sides and two scores.
@@ -216,6 +217,11 @@ CORPUS = {
         "dataset,model,metric,value", "set {k},{item},loss,0.{place}\nset {k},{item},odd,1"
     ),
     "drivers and their teams": contests("race,driver,team,time", "{k},{item},{item} Works {k},1:0{place}.5"),
+    "one race, with clubs": ballots(
+        "rank,name,team,time\n"
+        + "".join(f"{k},{tree},{tree} SC,2:1{k}.5\n" for k, tree in enumerate(TREES, 1)),
+        [TREES],
+    ),
     "stated contests": contests("x,y,z", "{k},{item},{value}", contest="x", item="y", value="z"),
     # Grids.
     "places by item": by_item("tree", JUDGES),

@@ -120,6 +120,17 @@ def game(k):
         (lines("model,score,error score", lambda k: f"m{k},{k},{k}"), "lowest='error score'"),
         (lines("item1,item2,bleaker_choice", lambda k: "{0},{1},{0}".format(*game(k))), "reverse=True"),
         (lines("left,right,winner,label", lambda k: "{0},{1},{0},{1}".format(*game(k))), "outcome='label'"),
+        (
+            lines(
+                "home,away,home_goals,away_goals,home_points,away_points",
+                lambda k: "{},{},2,1,12,{}".format(*game(k), 6 if k else 13),
+            ),
+            "scores=('home_points', 'away_points')",
+        ),
+        (
+            lines("players,ranking", lambda k: "{};{},{};{}".format(*game(k), k % 2, 1 - k % 2)),
+            "places of others",
+        ),
     ],
 )
 def test_a_sign_of_a_wrong_reading_earns_a_warning(tmp_path, content, sign):

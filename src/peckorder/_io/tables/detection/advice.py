@@ -22,7 +22,7 @@ _FLAGS = (
     "{delimiter}, {header} and {skip} say how text is cut into cells, and {sql} can reshape any table."
 )
 # By a grid's format and whether it is transposed, since a refusal may offer all four.
-_ASSUMED = {
+_ASSUMED: dict[tuple[str | None, bool], str] = {
     ("scores", False): "ranks the rows, highest best; ",
     ("ranks", False): "ranks the rows, lowest best; ",
     ("scores", True): "ranks the columns, highest best; ",

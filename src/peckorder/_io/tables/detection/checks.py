@@ -3,13 +3,13 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
 
 from peckorder._core.option_names import option
-from peckorder._io.tables.cells import is_date, to_measurement
+from peckorder._io.tables.cells import is_date, list_separator, to_measurement
 from peckorder._io.tables.column import Column, listed
 from peckorder._io.tables.detection import pairs
 from peckorder._io.tables.detection.cautions import CAUTIONS
@@ -20,6 +20,7 @@ from peckorder._io.tables.headings import Role, words_of
 
 # Fewer rows or items than this show a pattern too often by chance.
 _LEAST_ROWS, _LEAST_ITEMS = 5, 10
+_Tests = Mapping[str, Callable[[str], object]]
 _PLAIN = ("winner",), ("source",)
 _NO_ITEMS = Role.JUDGE | Role.COST | Role.AMOUNT | Role.ROUND | Role.CONTEST | Role.LOSER
 
@@ -155,16 +156,31 @@ def _odd_items(trial: Trial) -> Iterator[Sign]:
         set.intersection(*(set(words_of(name)) for name in items)) if across and len(items) > 2 else set()
     )
     headings = partial(_is_heading, shared & Role.COST.keys())  # 'Ash time' and 'Elm time' name their items
-    kinds = {"headings": headings} if across else {"dates": is_date, "measurements": _is_measurement}
+    kinds: _Tests = {"headings": headings} if across else _NO_NAMES
     for kind, test in kinds.items():
         if len(found := [*filter(test, items)]) >= max(2, len(items) / 2):
             yield Sign(f"its items would be {kind}, such as {found[0][:60]!r}", doubt=Doubt.SLIGHT)
     if trial.layout.shape == "lists" and len(items) / 4 < sum(map(str.isdecimal, items)) < len(items) * 3 / 4:
         yield Sign("its lists would mix numbers and names", doubt=Doubt.SLIGHT)
+    elif (
+        trial.layout.shape == "lists" and {*items} == {*map(str, range(len(items)))} and _beside_lists(trial)
+    ):
+        yield Sign("the numbers in its lists are ranked as items, though they may be the places of others")
+
+
+def _beside_lists(trial: Trial) -> bool:
+    return any(column.textual and list_separator(list(column.counts)) for column in trial.unused)
 
 
 def _is_measurement(name: str) -> bool:
     return math.isfinite(to_measurement(name, True)) and not name.removesuffix(".0").lstrip("-").isdecimal()
+
+
+_NO_NAMES: _Tests = {
+    "dates": is_date,
+    "measurements": _is_measurement,
+    "records": re.compile(r"[{\[]['\"{\[]").match,
+}
 
 
 def _is_heading(passed_over: set[str], name: str) -> bool:

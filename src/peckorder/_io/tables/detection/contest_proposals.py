@@ -58,8 +58,9 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
             elif named == [item] or (len(found) == 1 and item.textual):
                 items = Items.SINGLED
             else:  # in evident contests, the first of a driver and a team will do for a suggestion
-                evident = keys and all(key.says(_CONTESTS) for key in keys) and named[:1] == [item]
-                items = Items.SHOWN if evident and evidence == Result.HINTED else Items.HINTED
+                evident = all(key.says(_CONTESTS) for key in keys) if keys else item.unique and result.places
+                first = named[:1] == [item]
+                items = Items.SHOWN if first and evident and evidence == Result.HINTED else Items.HINTED
             seems = "a row for each item in each contest" if keys else "a row for each item"
             layout = replace(result.layout, contest=tuple(key.name for key in keys), item=item.name)
             yield Proposal(layout, seems, items, evidence, k if keys or result.places else k + _AFTER_GRIDS)

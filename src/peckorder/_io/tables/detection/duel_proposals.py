@@ -48,10 +48,16 @@ def propose_by_cells(table: Table, wanted: Layout) -> Iterator[Proposal]:
     if not table.headed and not wanted.states_result and (arcs := list(_bare_arcs(table, wanted))):
         yield from arcs
         return
+    textual = [column for column in table.columns[:MOST_SEARCHED_COLUMNS] if column.textual]
     known = [{*pair[:2]} for pair in pairs.named_sides(table)]
     for sides, items in _sides(table):
         if {*sides[:2]} not in known and not sides.has_third:
             known.append({*sides[:2]})
+            # Numbers under 'Won' and 'Lost' may be ids, unless they are the record of an item beside them.
+            if sides.family == "result" and not (
+                sides.stem or any(c.names_items or c.unique for c in textual)
+            ):
+                yield _directed(sides, wanted, Items.SHOWN, Result.HINTED)
             yield from propose_results(sides, wanted, items)
     if table.headed and not wanted.states_result:
         yield from _winners_and_losers(table, wanted)
@@ -113,7 +119,7 @@ def _directed(sides: Pair, wanted: Layout, items: Items, result: Result = Result
     draws = next(filter(marks_ties, table.columns), None)
     if draws and all(to_truth(cell) is not None for cell in draws.counts):
         layout = replace(layout, outcome=draws.name)
-    elif wins := record(table):
+    elif (wins := record(table)) and wins.first not in sides:
         layout = replace(layout, wins=wins.names)
     # Schedules put 'Pts' after both 'Winner' and 'Loser', and list tied and future games in that way too.
     elif (scores := pairs.winning_scores(sides)) and (sides.first.says(Role.TIE) or not scores.family):

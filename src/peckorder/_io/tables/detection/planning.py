@@ -3,6 +3,7 @@
 What a plain table of duels does not need is imported late, to keep its start quick.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -16,9 +17,12 @@ from peckorder._io.tables.detection.checks import signs
 from peckorder._io.tables.detection.duel_proposals import propose_by_cells, propose_by_headings
 from peckorder._io.tables.detection.evidence import CLEAR_LEAD, READ, Items, Proposal, Result, Sign, score
 from peckorder._io.tables.detection.trials import Trial
-from peckorder._io.tables.headings import Role
+from peckorder._io.tables.headings import Role, words_of
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.table import Table
+
+# Shares of the comparisons. Readings that differ in no more than the first would rank alike.
+_ALIKE, _NEARLY_ALIKE = 0.1, (0.01, 0.3)
 
 
 def plan(table: Table, options: Options) -> Layout:
@@ -81,14 +85,21 @@ def _chosen(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
     best, *rivals = sorted((t for t in scores if scores[t] >= READ), key=scores.__getitem__, reverse=True)
     for rival in rivals:
         lead = 1 if rival.layout.shape == best.layout.shape else CLEAR_LEAD
-        if scores[best] - scores[rival] < lead and best.clashes_with(rival):
+        if scores[best] - scores[rival] < lead and best.difference_from(rival) > _ALIKE:
             both = [Proposal(trial.layout, trial.proposal.seems) for trial in (best, rival)]
             raise refusal(table, suggestions(table, options, both))
-        unread = rival.layout.outcome or (best.layout.outcome and "".join(rival.layout.scores[:1]))
-        if unread and rival.sides == best.sides and best.clashes_with(rival):
-            message = f"{unread!r} is not read, and often has another winner"
-            doubts[best].append(Sign(message, rival.proposal, "to go by it"))
+        if rival.sides == best.sides:
+            doubts[best] += _other_winners(best, rival)
     return best, doubts[best]
+
+
+def _other_winners(best: Trial, rival: Trial) -> Iterator[Sign]:
+    """Two pairs of scores that nearly agree are both the game's, as goals and points may be."""
+    unread = rival.layout.outcome or "".join(rival.layout.scores[:1])
+    least, most = (_ALIKE, math.inf) if best.layout.outcome or rival.layout.outcome else _NEARLY_ALIKE
+    decisive = not rival.layout.outcome and any("score" in words_of(name) for name in best.layout.scores)
+    if unread and not decisive and least < best.difference_from(rival) < most:
+        yield Sign(f"{unread!r} is not read, and often has another winner", rival.proposal, "to go by it")
 
 
 def _by_query(table: Table, options: Options) -> dict[str, str]:

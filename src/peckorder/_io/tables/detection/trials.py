@@ -16,9 +16,6 @@ from peckorder._io.tables.detection.evidence import Proposal
 from peckorder._io.tables.shapes.readers import neighbours
 from peckorder._io.tables.table import HeadOf, Table
 
-# Readings that differ in no more than this share of their comparisons would rank alike.
-_MOST_DIFFERENCE = 0.1
-
 
 class Reading(NamedTuple):
     items: list[str]
@@ -65,6 +62,7 @@ class Trial:
         wins, ties = (Counter(zip(*pair, strict=True)) for pair in sides)
         return Reading(list(names), wins, ties, scan.bad.count)
 
-    def clashes_with(self, other: "Trial") -> bool:
+    def difference_from(self, other: "Trial") -> float:
+        """The share of the comparisons that only one of the two reads."""
         ours, theirs = self.reading.wins, other.reading.wins
-        return max((ours - theirs).total(), (theirs - ours).total()) > _MOST_DIFFERENCE * ours.total()
+        return max((ours - theirs).total(), (theirs - ours).total()) / max(1, ours.total())
