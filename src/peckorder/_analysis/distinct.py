@@ -6,6 +6,7 @@ import numpy as np
 
 from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
+from peckorder._core.orders import pair_codes
 from peckorder._passes.source import Batch
 
 # Three columns, and the copies that sorting them makes.
@@ -29,7 +30,7 @@ class DistinctRows:
     def update(self, batch: Batch) -> None:
         weights = batch.full_weights
         kept = (batch.winners != batch.losers) & (weights > 0)
-        pairs, weights = (batch.winners.astype(np.int64) << 32 | batch.losers)[kept], weights[kept]
+        pairs, weights = pair_codes(batch.winners, batch.losers)[kept], weights[kept]
         whole = weights == np.floor(weights)
         self._chunks.append((pairs, np.where(whole, 1.0, weights), np.where(whole, weights, 1.0)))
         # Waiting until the rows have doubled keeps the total work near that of one sort.

@@ -19,6 +19,7 @@ from peckorder._core.budget import Budget
 from peckorder._core.clock import Clock
 from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
+from peckorder._core.orders import pair_codes
 from peckorder._core.phrases import amount, as_text
 from peckorder._core.randomness import seeded
 from peckorder._core.required import BETWEEN, FIRST, LAST, Required
@@ -90,7 +91,7 @@ def named_rows(batches: Iterable[Batch], names: Sequence[str]) -> Iterator[check
     for batch in batches:
         winners, losers, weights = batch.winners, batch.losers, batch.full_weights
         if np.all(weights % 1 == 0) and weights.sum() < 2**53:
-            pairs, pair_of_row = np.unique(winners.astype(np.int64) << 32 | losers, return_inverse=True)
+            pairs, pair_of_row = np.unique(pair_codes(winners, losers), return_inverse=True)
             winners, losers, weights = pairs >> 32, pairs & 0xFFFFFFFF, np.bincount(pair_of_row, weights)
         yield from zip(by_id[winners].tolist(), by_id[losers].tolist(), weights.tolist(), strict=True)
 

@@ -99,9 +99,8 @@ def bound_in_blocks(
 
     def bound_of(places: np.ndarray, groups: np.ndarray | None) -> float:
         whole = len(places) == margins.items
-        return margins.on_copy(
-            order[places], _bound_of_block, groups, blocks._replace(members=[]), whole, share, stop
-        )
+        task = partial(_bound_of_block, groups, blocks._replace(members=[]), whole, share)
+        return margins.on_copy(order[places], task, stop)
 
     def bounds_from(first: int) -> list[float]:
         return [bound_of(*members()) for members in chosen[first::at_once] if not stop[0]]
@@ -110,7 +109,7 @@ def bound_in_blocks(
 
 
 def _bound_of_block(
-    block: Margins, groups: np.ndarray | None, blocks: Blocks, whole: bool, work: float, stop: np.ndarray
+    groups: np.ndarray | None, blocks: Blocks, whole: bool, work: float, block: Margins, stop: np.ndarray
 ) -> float:
     if blocks.size.dense:
         matrix = block.matrix()

@@ -204,6 +204,6 @@ class Certificate:
 
 def _keys(constraints: Constraints) -> list[int]:
     """Constraints are known by a hash. A collision could weaken a proof, but not make it false."""
-    return (
-        (constraints.keys() + constraints.least.astype(np.int64)).tolist() if len(constraints.least) else []
-    )
+    if not len(constraints.least):
+        return []
+    return (constraints.keys() + constraints.least.astype(np.int64)).tolist()

@@ -9,6 +9,7 @@ import numpy as np
 
 from peckorder._bounds.constraints import Constraints, Packing
 from peckorder._core.compiling import kernel
+from peckorder._core.orders import pair_codes
 
 # Short cycles with one upset use up the least. So the upsets are tried in rounds, each with a limit on the
 # path's length and a share of the work that is left. Only in the last may a path hold further upsets.
@@ -66,7 +67,7 @@ def _mirrored_links(
     arcs, mirror = np.flatnonzero(usable).astype(np.uint32), 2 * items - 1
     tails = np.concatenate([winners[arcs], mirror - losers[arcs]])
     heads = np.concatenate([losers[arcs], mirror - winners[arcs]])
-    by_tail = np.argsort(tails.astype(np.int64) << 32 | heads)
+    by_tail = np.argsort(pair_codes(tails, heads))
     starts = np.append(0, np.bincount(tails, minlength=2 * items).cumsum())
     return starts.astype(np.uint32), heads[by_tail].view(np.uint32), np.tile(arcs, 2)[by_tail]
 

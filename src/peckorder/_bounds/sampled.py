@@ -34,6 +34,7 @@ _STAKES, _FIRST_WEALTH = np.array([[0.98], [0.7], [0.35]]), np.array([0.6, 0.2, 
 _ROUNDS, _NEARLY_PROVED = 4, 0.95
 # With fewer rows than this, the multipliers would take far longer than the passes did.
 _LEAST_ROWS = 1_000_000
+_BISECTIONS = 50
 
 
 class _Family(NamedTuple):
@@ -138,7 +139,9 @@ def least_mean(values: np.ndarray, confidence: float) -> float:
     1 / (1 - confidence). Any mean against which it does is ruled out (Waudby-Smith and Ramdas).
     """
     low, high = 0.0, float(values.mean())
-    for _ in range(50 if high else 0):
+    if not high:
+        return 0.0
+    for _ in range(_BISECTIONS):
         mean = (low + high) / 2
         wealth = np.log1p(_STAKES * (values / mean - 1)).sum(axis=1) + np.log(_FIRST_WEALTH)
         ruled_out = np.logaddexp.reduce(wealth) >= -math.log(1 - confidence)

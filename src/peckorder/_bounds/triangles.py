@@ -21,6 +21,10 @@ _TASK_PAIRS = 30_000
 _CHUNK = 64
 # Roughly the nanoseconds spent on a triple, on a pair, on a triangle found, and on a chunk while packing.
 _TRIPLE_WORK, _PAIR_WORK, _FOUND_WORK, _CHUNK_WORK = 0.06, 30.0, 150.0, 12.0
+# No room to list triangles, for those who want only their total.
+_UNLISTED = np.zeros((0, 4), np.int32), np.empty(0)
+
+SubsetRoom = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
 class Triangles:
@@ -45,7 +49,9 @@ class Triangles:
     def packing(self, work: float, stop: np.ndarray) -> Packing:
         # Each triangle uses up one of its pairs, so there is room for all.
         found, amounts = np.zeros((len(self.costs), 4), np.int32), np.empty(len(self.costs))
-        total, count, spent = _pack(self._margins.copy(), found, amounts, float(work), stop)
+        total, count, spent = _pack(
+            self._margins.copy(), self._items, np.inf, found, amounts, float(work), stop
+        )
         return Packing(total, self._constraints(found[:count]), amounts[:count].copy(), spent)
 
     def violated(
@@ -93,34 +99,65 @@ class Triangles:
 
 def pack_triangles(ranked: np.ndarray, work: float, stop: np.ndarray) -> float:
     """The total of a greedy packing, which uses up the margins `ranked`. It needs no other memory."""
-    return _pack(ranked, np.zeros((0, 4), np.int32), np.empty(0), float(work), stop)[0]
+    return _pack(ranked, len(ranked), np.inf, *_UNLISTED, float(work), stop)[0]
+
+
+def subset_room(items: int) -> SubsetRoom:
+    """Scratch space for `packs_to`."""
+    return np.empty(items, np.int64), np.empty((items, items)), *_UNLISTED
+
+
+@kernel
+def packs_to(margins: np.ndarray, placed: int, enough: float, room: SubsetRoom, stop: np.ndarray) -> bool:
+    """Whether a packing among the items not in the bit set `placed` exceeds `enough`."""
+    rest, left, found, amounts = room
+    count = 0
+    for item in range(len(margins)):
+        if not placed >> item & 1:
+            rest[count] = item
+            count += 1
+    for i in range(count):
+        for j in range(count):
+            left[i, j] = margins[rest[i], rest[j]]
+    return _pack(left, count, enough, found, amounts, np.inf, stop)[0] > enough
 
 
 @kernel
 def _pack(
-    left: np.ndarray, found: np.ndarray, amounts: np.ndarray, most_work: float, stop: np.ndarray
+    left: np.ndarray,
+    items: int,
+    enough: float,
+    found: np.ndarray,
+    amounts: np.ndarray,
+    most_work: float,
+    stop: np.ndarray,
 ) -> tuple[float, int, float]:
     """Pack triangles that have one upset each, taking their weight from the margins `left[items, items]`.
 
-    Short upsets go first, as they have the fewest middle items. Triangles are listed in `found[room, 4]`
-    and `amounts[room]` while there is room. Returns their total, the number listed, and the work done.
+    Short upsets go first, as they have the fewest middle items. It ends early once the total exceeds
+    `enough`. Triangles are listed in `found[room, 4]` and `amounts[room]` while there is room. Returns their
+    total, the number listed, and the work done.
     """
-    items, total, count, work = len(left), 0.0, 0, 0.0
+    total, count, work = 0.0, 0, 0.0
     for span in range(2, items):
-        if work > most_work or stop[0]:
+        if work > most_work or total > enough or stop[0]:
             break
         work += _CHUNK_WORK / 2 * (items - span)
         for top in range(items - span):
             bottom = top + span
-            # A scattered start spreads the load over the middle items.
-            start, unseen = top + 1 + (top * 7919 + span * 104729) % (span - 1), span - 1
+            if left[top, bottom] >= 0:
+                continue
+            # A scattered start spreads the load over the middle items. A quick test does without.
+            start, unseen = top + 1, span - 1
+            if enough == np.inf:
+                start += (top * 7919 + span * 104729) % (span - 1)
             while unseen and left[top, bottom] < 0:
                 size = min(_CHUNK, unseen, bottom - start)
                 usable = False
                 for middle in range(np.uint64(start), np.uint64(start + size)):  # this vectorises
                     usable |= (left[top, middle] > 0) & (left[bottom, middle] < 0)
-                work += _CHUNK_WORK * (1 + 8 * usable)
-                for middle in range(start, start + size * usable):
+                work += 9 * _CHUNK_WORK if usable else _CHUNK_WORK
+                for middle in range(start, start + size if usable else start):
                     amount = min(left[top, middle], -left[bottom, middle], -left[top, bottom])
                     if amount > 0:
                         # Both halves of the matrix are kept up, so that the search reads only rows.

@@ -24,6 +24,15 @@ def order_by_score(scores: np.ndarray) -> np.ndarray:
 
 def order_by_key(keys: np.ndarray) -> np.ndarray:
     """The items by rising int32 key, and then by id. Sorting both in one word beats `argsort`."""
-    packed = keys.astype(np.int64) << 32 | np.arange(len(keys))
+    packed = pair_codes(keys, np.arange(len(keys)))
     packed.sort()
     return packed.astype(np.int32)
+
+
+def pair_codes(firsts: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+    """One int64 for each pair, which sorts as the pairs do. No second number may be negative."""
+    return firsts.astype(np.int64) << 32 | seconds
+
+
+def decoded_pairs(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return (codes >> 32).astype(np.int32), codes.astype(np.int32)

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from peckorder._core.compiling import compiled_if_worthwhile, kernel
-from peckorder._core.orders import ranks_of
+from peckorder._core.orders import decoded_pairs, pair_codes, ranks_of
 from peckorder._graph.components import strong_components
 from peckorder._graph.digraphs import cycle_through
 from peckorder._graph.margins import SparseMargins
@@ -28,9 +28,9 @@ class ArcList:
     @classmethod
     def merged(cls, vertices: int, tails: np.ndarray, heads: np.ndarray, weights: np.ndarray) -> Self:
         """From rows in any order. Parallel ones are added up."""
-        keys, arc_of_row = np.unique(_keys(tails, heads), return_inverse=True)
+        keys, arc_of_row = np.unique(pair_codes(tails, heads), return_inverse=True)
         totals = np.bincount(arc_of_row, weights, len(keys)).astype(np.float64)
-        return cls(vertices, (keys >> 32).astype(np.int32), keys.astype(np.int32), totals)
+        return cls(vertices, *decoded_pairs(keys), totals)
 
     def __len__(self) -> int:
         return len(self.tails)
@@ -54,7 +54,7 @@ class ArcList:
 
     def find(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """The number of the arc between each pair of ends, or -1 if there is none."""
-        keys, wanted = _keys(self.tails, self.heads), _keys(tails, heads)
+        keys, wanted = pair_codes(self.tails, self.heads), pair_codes(tails, heads)
         places = keys.searchsorted(wanted)
         return np.where(np.append(keys, -1)[places] == wanted, places, -1)
 
@@ -98,10 +98,6 @@ class ArcList:
     def _rows(self) -> SparseMargins:
         """In the types of stored arcs, so that the same kernels serve."""
         return SparseMargins(self.starts, self.heads, np.ones(len(self), np.int8))
-
-
-def _keys(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-    return tails.astype(np.int64) << 32 | heads
 
 
 @kernel

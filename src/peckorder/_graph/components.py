@@ -4,6 +4,7 @@ import numpy as np
 
 from peckorder._core.clock import NEVER
 from peckorder._core.compiling import compiled_if_worthwhile, kernel
+from peckorder._core.orders import pair_codes
 from peckorder._graph.margins import SparseMargins
 
 # The search's arrays, and those that sort the items by what it found.
@@ -46,7 +47,7 @@ def by_depth(components: np.ndarray, depths: np.ndarray) -> tuple[np.ndarray, np
         return np.arange(items, dtype=np.int32), np.array([0, items] if items else [0])
     first_items = np.full(len(depths), items, np.int32)
     np.minimum.at(first_items, components, np.arange(items, dtype=np.int32))
-    keys = (depths.astype(np.int64) << 32 | first_items)[components]
+    keys = pair_codes(depths, first_items)[components]
     members = np.argsort(keys, stable=True).astype(np.int32)
     components = components[members]
     return members, np.concatenate([[0], np.flatnonzero(components[1:] != components[:-1]) + 1, [items]])

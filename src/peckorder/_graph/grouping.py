@@ -50,6 +50,17 @@ class Groups:
         return running_totals(self._degrees)
 
 
+def renumbered_rows(
+    starts: np.ndarray, opponents: np.ndarray, values: np.ndarray, rows: np.ndarray, numbers: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """These rows of a CSR matrix, with each opponent as its entry of `numbers`, or left out if that is -1."""
+    most = int((starts[rows + 1] - starts[rows]).sum())
+    degrees, kept = np.zeros(len(rows), np.int64), (np.empty(most, np.int32), np.empty(most, values.dtype))
+    one_group = rows.astype(np.int32), numbers, np.array([0, len(numbers)]), 0
+    count = _keep_within_groups(starts, opponents, values, *one_group, 0, len(rows), degrees, *kept)
+    return running_totals(degrees), kept[0][:count], kept[1][:count]
+
+
 def running_totals(counts: np.ndarray) -> np.ndarray:
     totals = np.zeros(len(counts) + 1, np.int64)
     np.cumsum(counts, out=totals[1:])

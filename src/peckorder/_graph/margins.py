@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from peckorder._core.compiling import compiled_if_worthwhile, kernel
-from peckorder._core.orders import ranks_of
+from peckorder._core.orders import pair_codes, ranks_of
 from peckorder._core.scratch import ArrayBuilder, mapping_of, release_pages
 from peckorder._core.threads import Outcome, map_in_order
 from peckorder._graph.free_moves import free_move_in_matrix, free_move_in_rows
@@ -25,6 +25,7 @@ _BLOCK_ENTRIES, _COPIED_ENTRIES = 1 << 18, 1 << 15
 _REMAPPED_ENTRIES = 1 << 21
 # The first of some consecutive items, and their end.
 Block = tuple[int, int]
+CopyTask = Callable[["Margins", np.ndarray], Outcome]
 # The built-in `map`, or one that uses threads.
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
@@ -66,12 +67,9 @@ class Margins(Protocol):
         for block in self.row_blocks():
             task(block, values, *arguments)
 
-    def on_copy(self, members: np.ndarray, task: Callable[..., Outcome], *arguments: Any) -> Outcome:
-        """`task(copy, *arguments)`, for a copy of the margins `among` these items.
-
-        The last argument is the task's `stop` flag, which is kept up to date wherever the task runs.
-        """
-        return task(self.among(members), *arguments)
+    def on_copy(self, members: np.ndarray, task: CopyTask[Outcome], stop: np.ndarray) -> Outcome:
+        """`task(copy, stop)`, for a copy of the margins `among` these items. It hears `stop` anywhere."""
+        return task(self.among(members), stop)
 
     def free_move_exists(self, order: np.ndarray, walls: Sequence[int] = ()) -> bool:
         """Whether some item can go to another place, near or far, without raising the cost.
@@ -122,13 +120,13 @@ class SparseMargins(Margins):
         self.starts, self.opponents, self.values = starts, opponents, values
         self.items, self.entries = len(starts) - 1, len(opponents)
         self.on_disk = mapping_of(opponents) is not None
-        self.disk_bytes = (opponents.nbytes + values.nbytes) * self.on_disk
+        self.disk_bytes = opponents.nbytes + values.nbytes if self.on_disk else 0
         self.nbytes = starts.nbytes + opponents.nbytes + values.nbytes - self.disk_bytes
 
     @classmethod
     def of_arcs(cls, items: int, tails: np.ndarray, heads: np.ndarray) -> Self:
         """An entry of 1 for each distinct arc and none at its head, which is enough to find components."""
-        codes = np.unique(tails.astype(np.int64) << 32 | heads)
+        codes = np.unique(pair_codes(tails, heads))
         return cls(
             codes.searchsorted(np.arange(items + 1) << 32), codes.astype(np.int32), np.ones(len(codes))
         )
@@ -136,7 +134,7 @@ class SparseMargins(Margins):
     def among(self, members: np.ndarray) -> "SparseMargins":
         among = self.within_groups(members, np.array([0, len(members)]))
         if np.any(members[1:] < members[:-1]):
-            by_opponent = np.argsort(among._entry_items() << 32 | among.opponents)
+            by_opponent = np.argsort(pair_codes(among._entry_items(), among.opponents))
             return SparseMargins(among.starts, among.opponents[by_opponent], among.values[by_opponent])
         return among
 

@@ -19,7 +19,7 @@ from typing import Self
 import numpy as np
 
 from peckorder._core.compiling import compiled_if_worthwhile, kernel
-from peckorder._core.orders import ranks_of
+from peckorder._core.orders import decoded_pairs, pair_codes, ranks_of
 from peckorder._core.required import Required
 from peckorder._core.scratch import ArrayBuilder
 from peckorder._graph.components import strong_components
@@ -104,7 +104,7 @@ def _impose_on_matrix(margins: Margins, required: Required, firm_above: float) -
             settled += float(row[tiers < tier].clip(0).sum(dtype=np.float64))
             row[tiers != tier] = 0
     if len(required.above):
-        above, below = _decoded(np.unique(_codes(required.above, required.below)))
+        above, below = decoded_pairs(np.unique(pair_codes(required.above, required.below)))
         settled += float(matrix[below, above].clip(0).sum(dtype=np.float64))
         matrix[above, below], matrix[below, above] = _FIRMNESS * firm_above, -_FIRMNESS * firm_above
     return DenseMargins(matrix), settled
@@ -120,7 +120,7 @@ def _impose_on_rows(
 ) -> tuple[SparseMargins, float]:
     """For consecutive blocks, which hold this many entries."""
     above, below, tiers = required
-    held, broken = np.unique(_codes(above, below)), np.unique(_codes(below, above))
+    held, broken = np.unique(pair_codes(above, below)), np.unique(pair_codes(below, above))
     firm_codes = np.sort(np.append(held, broken))
     firm_values = _FIRMNESS * firm_above * np.where(_found_in(held, firm_codes), 1, -1)
     opponents = ArrayBuilder(np.int32, entries + len(firm_codes), on_disk)
@@ -129,7 +129,7 @@ def _impose_on_rows(
     for first, row_starts, rivals, real in blocks:
         end = first + len(row_starts) - 1
         owners = np.repeat(np.arange(first, end), np.diff(row_starts))
-        codes, own = _codes(owners, rivals), slice(*firm_codes.searchsorted((first << 32, end << 32)))
+        codes, own = pair_codes(owners, rivals), slice(*firm_codes.searchsorted((first << 32, end << 32)))
         decided = _found_in(firm_codes[own], codes)
         must_lose = decided & _found_in(firm_codes[own][firm_values[own] < 0], codes)
         if tiers is not None:
@@ -143,15 +143,6 @@ def _impose_on_rows(
         opponents.append(codes.astype(np.int32))
         values.append(np.insert(real, slots, firm_values[own]))
     return SparseMargins(np.concatenate(starts), opponents.finish(), values.finish()), settled
-
-
-def _codes(items: np.ndarray, opponents: np.ndarray) -> np.ndarray:
-    """One number for each pair, which sorts as the entries of sparse rows do."""
-    return items.astype(np.int64) << 32 | opponents
-
-
-def _decoded(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return codes >> 32, codes.astype(np.int32)
 
 
 def _found_in(known: np.ndarray, codes: np.ndarray) -> np.ndarray:
@@ -176,11 +167,8 @@ def _repair(orders: np.ndarray, above: np.ndarray, below: np.ndarray, allowed: n
     places. The pairs are sorted by the place of `above` in it.
     """
     items = len(allowed)
-    lowest, highest, ends = (
-        np.empty(items, np.int64),
-        np.empty(items, np.int64),
-        np.empty(2 * items, np.int64),
-    )
+    lowest, highest = np.empty(items, np.int64), np.empty(items, np.int64)
+    ends = np.empty(2 * items, np.int64)
     for row in range(len(orders)):
         order = orders[row]
         for place in range(items):

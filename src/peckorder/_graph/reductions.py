@@ -17,7 +17,7 @@ import numpy as np
 
 from peckorder._core.budget import Budget
 from peckorder._core.clock import Clock
-from peckorder._core.orders import ranks_of
+from peckorder._core.orders import decoded_pairs, pair_codes, ranks_of
 from peckorder._graph.components import strong_components
 from peckorder._graph.margins import SparseMargins
 
@@ -171,15 +171,14 @@ def net_margins(
 ) -> tuple[SparseMargins, float]:
     """The margins of arcs that may be parallel or opposite but no loops, and what any order must upset."""
     lower, higher = np.minimum(winners, losers), np.maximum(winners, losers)
-    pairs, pair_of_arc = np.unique(lower.astype(np.int64) << 32 | higher, return_inverse=True)
+    pairs, pair_of_arc = np.unique(pair_codes(lower, higher), return_inverse=True)
     lower_won = np.bincount(pair_of_arc, weights * (winners == lower), len(pairs))
     higher_won = np.bincount(pair_of_arc, weights * (winners == higher), len(pairs))
     decided = lower_won != higher_won
     pairs, values = pairs[decided], (lower_won - higher_won)[decided].astype(np.float64)
-    # Each entry is its item in the high half of a number and its opponent in the low half.
-    entries = np.concatenate([pairs, (pairs & 0xFFFFFFFF) << 32 | pairs >> 32])
+    entries = np.concatenate([pairs, pair_codes(*decoded_pairs(pairs)[::-1])])
     by_entry = np.argsort(entries)
     entries, values = entries[by_entry], np.concatenate([values, -values])[by_entry]
     starts = entries.searchsorted(np.arange(items + 1) << 32)
-    margins = SparseMargins(starts, (entries & 0xFFFFFFFF).astype(np.int32), values)
+    margins = SparseMargins(starts, decoded_pairs(entries)[1], values)
     return margins, float(np.minimum(lower_won, higher_won).sum())

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from peckorder._core.compiling import kernel
 from peckorder._core.orders import ranks_of
 from peckorder._core.scratch import ArrayBuilder, ScratchFile
 from peckorder._core.threads import Outcome
 from peckorder._graph.free_moves import free_move_in_rows
-from peckorder._graph.grouping import running_totals
+from peckorder._graph.grouping import renumbered_rows, running_totals
 from peckorder._graph.margins import (
     Block,
+    CopyTask,
     Margins,
     RowBlock,
     SparseMargins,
@@ -81,12 +81,12 @@ class ShardedMargins(Margins):
             starts = running_totals(np.concatenate(list(self.map_rows(row_lengths))))
         self.starts, self.items, self.entries = starts, len(starts) - 1, int(starts[-1])
         self.dtype, self.on_disk, self.nbytes = dtype, on_disk, starts.nbytes
-        self.disk_bytes = self.entries * (4 + dtype.itemsize) * on_disk
+        self.disk_bytes = self.entries * (4 + dtype.itemsize) if on_disk else 0
 
     def among(self, members: np.ndarray) -> SparseMargins:
         return _in_order(self.fetched(np.sort(members)), members)
 
-    def on_copy(self, members: np.ndarray, task: Callable[..., Outcome], *arguments: Any) -> Outcome:
+    def on_copy(self, members: np.ndarray, task: CopyTask[Outcome], stop: np.ndarray) -> Outcome:
         """One worker gathers the copy from the others."""
         cluster, ascending = self._cluster, np.sort(members)
         numbers = cluster.send(self._numbers(ascending))
@@ -94,8 +94,7 @@ class ShardedMargins(Margins):
             cluster.submit(_subset, self._kept.futures[shard], None, numbers)
             for shard in self._shards_with(ascending)
         ]
-        *others, stop = arguments
-        outcome: Outcome = call_until(stop, cluster, _on_copy, cluster.send((members, task, others)), *pieces)
+        outcome: Outcome = call_until(stop, cluster, _on_copy, cluster.send((members, task)), *pieces)
         return outcome
 
     def matrix(self) -> np.ndarray:
@@ -153,15 +152,10 @@ class ShardedMargins(Margins):
         """The margins among these items, which are ascending, or else among all, brought to the client."""
         members = np.arange(self.items) if members is None else members
         capacity = int(np.diff(self.starts)[members].sum())
-        opponents, values = (
-            ArrayBuilder(np.int32, capacity, on_disk),
-            ArrayBuilder(self.dtype, capacity, on_disk),
-        )
-        numbers, shards, degrees = (
-            Shared(self._numbers(members)),
-            self._shards_with(members),
-            [np.empty(0, np.int64)],
-        )
+        opponents = ArrayBuilder(np.int32, capacity, on_disk)
+        values = ArrayBuilder(self.dtype, capacity, on_disk)
+        numbers, shards = Shared(self._numbers(members)), self._shards_with(members)
+        degrees = [np.empty(0, np.int64)]
         at_once = max(1, _FETCHED_ENTRIES * len(shards) // max(1, capacity))
         for first in range(0, len(shards), at_once):
             jobs = [(shard, None) for shard in shards[first : first + at_once]]
@@ -238,11 +232,9 @@ def _joined_shard(first: int, on_disk: bool, *pieces: _Rows) -> Shard:
     return Shard(first, *_joined(pieces), on_disk)
 
 
-def _on_copy(
-    stop: np.ndarray, job: tuple[np.ndarray, Callable[..., Outcome], Sequence[Any]], *pieces: _Rows
-) -> Outcome:
-    members, task, arguments = job
-    return task(_in_order(SparseMargins(*_joined(pieces)), members), *arguments, stop)
+def _on_copy(stop: np.ndarray, job: tuple[np.ndarray, CopyTask[Outcome]], *pieces: _Rows) -> Outcome:
+    members, task = job
+    return task(_in_order(SparseMargins(*_joined(pieces)), members), stop)
 
 
 def _rewritten(shard: Shard, rewrite: Callable[..., tuple[SparseMargins, float]]) -> tuple[Shard, float]:
@@ -281,33 +273,6 @@ def _subset(shard: Shard, span: Block | None, numbers: np.ndarray | None) -> _Ro
         return rows.starts, rows.opponents, rows.values
     low, high = np.clip(span or (0, shard.end), shard.first, shard.end).tolist()
     kept = low - shard.first + np.flatnonzero(numbers[low:high] >= 0)
-    most = int((rows.starts[kept + 1] - rows.starts[kept]).sum())
-    starts, opponents, values = (
-        np.zeros(len(kept) + 1, np.int64),
-        np.empty(most, np.int32),
-        np.empty(most, rows.values.dtype),
-    )
-    _copy_numbered(rows.starts, rows.opponents, rows.values, kept, numbers, starts, opponents, values)
+    subset = renumbered_rows(rows.starts, rows.opponents, rows.values, kept, numbers)
     rows.release(0, rows.items)
-    return starts, opponents[: starts[-1]], values[: starts[-1]]
-
-
-@kernel
-def _copy_numbered(
-    starts: np.ndarray,
-    opponents: np.ndarray,
-    values: np.ndarray,
-    rows: np.ndarray,
-    numbers: np.ndarray,
-    new_starts: np.ndarray,
-    new_opponents: np.ndarray,
-    new_values: np.ndarray,
-) -> None:
-    """Copy these `rows` to the last three arrays, without opponents whose `numbers[items]` are negative."""
-    count = 0
-    for turn in range(len(rows)):
-        for k in range(starts[rows[turn]], starts[rows[turn] + 1]):
-            if numbers[opponents[k]] >= 0:
-                new_opponents[count], new_values[count] = numbers[opponents[k]], values[k]
-                count += 1
-        new_starts[turn + 1] = count
+    return subset

@@ -60,7 +60,7 @@ def require_tournament(run: Run, what: str) -> None:
     found = run.runner.run("checking pairs", partial(Opponents, items, item))
     other = found.faulty_opponent()
     rows, weight = int(found.rows[other]), found.weights[other]
-    fault = "never met" if rows == 0 else f"met {rows} times" if rows > 1 else f"met with weight {weight:g}"
+    fault = {0: "never met", 1: f"met with weight {weight:g}"}.get(rows, f"met {rows} times")
     first, second = (labels[side] for side in sorted((item, other)))
     raise InputError(
         f"{what} needs a tournament, with one decided comparison of weight 1 for each pair, but "

@@ -45,10 +45,8 @@ class Cluster:
         with self.explaining_failures():
             level = self._folded(make, hashed)
             while len(level) > 2:
-                odd = level[len(level) & ~1 :]
-                level = [
-                    self.submit(_merge, *pair) for pair in zip(level[::2], level[1::2], strict=False)
-                ] + odd
+                merged = [self.submit(_merge, *pair) for pair in zip(level[::2], level[1::2], strict=False)]
+                level = merged + level[2 * len(merged) :]
             # The last merge is made here, which spares a hop and a copy.
             (summary, read), *others = self.client.gather(level)
         for other, more in others:
@@ -248,9 +246,9 @@ def _as_list(labels: _Labels) -> list[Hashable]:
 
 
 def _alike(several: Sequence[_Labels]) -> bool:
-    return len({getattr(labels, "type", None) for labels in several}) == 1 and not isinstance(
-        several[0], list
-    )
+    """Whether they are all in Arrow, with one type."""
+    types = {None if isinstance(labels, list) else labels.type for labels in several}
+    return len(types) == 1 and None not in types
 
 
 def _distinct(several: Sequence[_Labels]) -> _Labels:

@@ -108,7 +108,8 @@ class Runner:
         """
         if not self.source.description.ties:
             return make()
-        self.extra_reads += self.source.volatile
+        if self.source.volatile:
+            self.extra_reads += 1
         if self.cluster:
             return self.cluster.fold(make, False, None)[0]
         return self._share_out(make, 1, False, None)[0]

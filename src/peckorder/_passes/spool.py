@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from peckorder._core.errors import InputError
+from peckorder._core.orders import ranks_of
 from peckorder._core.scratch import ScratchFile, StoredArray
 from peckorder._passes.compact_labels import CompactLabels, compacted
 from peckorder._passes.source import Batch, Description, Part, Source, Ties
@@ -113,7 +114,7 @@ def sort_labels(labels: Sequence[Hashable]) -> tuple[list[Hashable], np.ndarray]
         order = sorted(range(len(labels)), key=labels.__getitem__)  # type: ignore[arg-type]
     except TypeError:  # labels of several types
         order = sorted(range(len(labels)), key=lambda i: (type(labels[i]).__name__, repr(labels[i])))
-    return [labels[i] for i in order], _places(order)
+    return [labels[i] for i in order], ranks_of(np.array(order, np.int64))
 
 
 def sort_compactly(labels: Sequence[Hashable]) -> tuple[Sequence[Hashable], np.ndarray]:
@@ -121,10 +122,4 @@ def sort_compactly(labels: Sequence[Hashable]) -> tuple[Sequence[Hashable], np.n
     if not isinstance(labels := compacted(labels), CompactLabels):
         return sort_labels(labels)
     order = labels.order()
-    return labels.take(order), _places(order)
-
-
-def _places(order: Sequence[int] | np.ndarray) -> np.ndarray:
-    places = np.empty(len(order), np.int32)
-    places[order] = np.arange(len(order), dtype=np.int32)
-    return places
+    return labels.take(order), ranks_of(order)

@@ -21,7 +21,7 @@ class TiedPairs:
         return 16 * self.rows if self.batches else 0
 
     def update_ties(self, batch: Batch) -> None:
-        weights = (batch.winners != batch.losers) * batch.full_weights
+        weights = np.where(batch.winners != batch.losers, batch.full_weights, 0.0)
         np.add.at(self.by_item, batch.winners, weights)
         np.add.at(self.by_item, batch.losers, weights)
         self._hold([batch], len(weights))

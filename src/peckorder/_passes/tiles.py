@@ -37,13 +37,10 @@ class Tile(NamedTuple):
         count = np.count_nonzero(self.values)
         winners, losers = np.empty(count + 1, np.int32), np.empty(count + 1, np.int32)
         _list_entries(*self, winners, losers)
-        if (
-            self.values.dtype == np.int8
-            and self.values.min(initial=0) >= -1
-            and self.values.max(initial=0) <= 1
-        ):
+        values = self.values
+        if values.dtype == np.int8 and values.min(initial=0) >= -1 and values.max(initial=0) <= 1:
             return Batch(winners[:count], losers[:count])
-        weights = np.abs(self.values[self.values != 0], dtype=np.float64)
+        weights = np.abs(values[values != 0], dtype=np.float64)
         return Batch(winners[:count], losers[:count], None if np.all(weights == 1) else weights)
 
 

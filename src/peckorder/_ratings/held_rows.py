@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from peckorder._core.orders import pair_codes
 from peckorder._passes.source import BATCH_ROWS, Batch, Part, Source, made
 
 # A code and a weight for each row, the copies that sorting makes, and the sorted rows.
@@ -35,7 +36,7 @@ class Held(Source):
 def _totals(batches: Iterator[Batch]) -> list[Batch]:
     codes, weights = [np.zeros(0, np.int64)], []
     for batch in batches:
-        codes.append(batch.winners.astype(np.int64) << 32 | batch.losers)
+        codes.append(pair_codes(batch.winners, batch.losers))
         weights.append(batch.weights)
     if all(each is None for each in weights):  # sorting without an index is several times faster
         pairs, counts = np.unique(np.concatenate(codes), return_counts=True)

@@ -10,7 +10,7 @@ from peckorder._api.naming import ids_in_order
 from peckorder._api.results import Result
 from peckorder._core.compiling import kernel
 from peckorder._core.errors import InputError
-from peckorder._core.orders import ranks_of
+from peckorder._core.orders import pair_codes, ranks_of
 from peckorder._passes.census import Census
 from peckorder._passes.run import Run
 from peckorder._passes.runner import Runner
@@ -42,7 +42,7 @@ class LongestUpsets:
         least = -(self._keys[-1] >> 32) if len(self._keys) == self._kept else 1
         rows = np.flatnonzero(spans >= least)
         weights = np.ones(len(rows)) if batch.weights is None else batch.weights[rows]
-        keys = -spans[rows].astype(np.int64) << 32 | upper[rows]
+        keys = pair_codes(-spans[rows].astype(np.int64), upper[rows])
         self._add(keys[weights > 0], weights[weights > 0])
 
     def merge(self, other: Self) -> None:

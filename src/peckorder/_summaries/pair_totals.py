@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from peckorder._core.orders import decoded_pairs, pair_codes
 from peckorder._passes.run import Run
 from peckorder._passes.source import Batch
 
@@ -71,7 +72,7 @@ class PairTotals:
     def table(self) -> HeadToHeads:
         self._add_up()
         codes, totals = self._codes[0], self._totals[0]
-        firsts, seconds = (codes >> 32).astype(np.int32), codes.astype(np.int32)
+        firsts, seconds = decoded_pairs(codes)
         met = (firsts != seconds) & totals.any(axis=0)
         return HeadToHeads(firsts[met], seconds[met], *totals[:, met])
 
@@ -79,7 +80,7 @@ class PairTotals:
         winners, losers, _ = batch
         totals = np.zeros((3, len(winners)))
         totals[kinds, np.arange(len(winners))] = batch.full_weights
-        self._add(np.minimum(winners, losers).astype(np.int64) << 32 | np.maximum(winners, losers), totals)
+        self._add(pair_codes(np.minimum(winners, losers), np.maximum(winners, losers)), totals)
 
     def _add(self, codes: np.ndarray, totals: np.ndarray) -> None:
         self._codes.append(codes)

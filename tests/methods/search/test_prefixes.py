@@ -5,7 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from peckorder._methods.search.prefixes import packs_to, prove_by_prefixes, search_prefixes
+from peckorder._bounds.triangles import packs_to, subset_room
+from peckorder._core.clock import NEVER
+from peckorder._methods.search.prefixes import prove_by_prefixes, search_prefixes
 from tests.helpers.proofs import NEVER, component_at, exact_optimum_of, paley, second_best
 from tests.helpers.searching import resources
 from tests.helpers.tournaments import cost_of, optimum_of, random_wins
@@ -41,7 +43,7 @@ def test_a_packing_of_the_rest_never_passes_their_optimum():
         wins, placed = random_wins(8, seed) ** 2, int(random.integers(256) & random.integers(256))
         rest = [item for item in range(8) if not placed >> item & 1]
         optimum = optimum_of(np.maximum(wins - wins.T, 0)[np.ix_(rest, rest)])
-        scratch = np.zeros(8, np.int64), np.zeros((8, 8))
+        scratch = subset_room(8), NEVER
         assert not packs_to(wins - wins.T, placed, optimum, *scratch)
         met += packs_to(wins - wins.T, placed, optimum - 1.0, *scratch)
     assert met > 10
@@ -52,7 +54,7 @@ def test_two_triangles_share_the_weight_of_their_common_arc(mirrored):
     wins = np.zeros((4, 4))
     wins[[0, 1, 1, 2, 3], [1, 2, 3, 0, 0]] = 1, 9, 9, 9, 9
     wins = wins[::-1, ::-1].T if mirrored else wins
-    scratch = np.zeros(4, np.int64), np.zeros((4, 4))
+    scratch = subset_room(4), NEVER
     margins = np.ascontiguousarray(wins - wins.T)
     assert [packs_to(margins, 0, enough, *scratch) for enough in (0.5, 1.0)] == [True, False]
 

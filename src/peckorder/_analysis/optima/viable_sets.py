@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from peckorder._analysis.optima.net_wins import NetWins
+from peckorder._bounds.triangles import SubsetRoom, packs_to, subset_room
 from peckorder._core.compiling import kernel
-from peckorder._methods.search.prefixes import packs_to
 from peckorder._methods.search.problem import Resources
 
 MOST_ITEMS = 40
@@ -86,9 +86,9 @@ class _Steps:
         return Viable(sets[rows] ^ self._bits[items], costs[viable])
 
     def with_room(self, layer: Viable, resources: Resources) -> Viable:
-        items, kept = len(self._bits), np.ones(len(layer.sets), np.bool_)
-        scratch = np.empty(items, np.int64), np.empty((items, items)), resources.clock.stop
-        resources.call(_rule_out, self._margins, layer.sets, self._limit - layer.above, kept, *scratch)
+        kept, rooms = np.ones(len(layer.sets), np.bool_), self._limit - layer.above
+        scratch = subset_room(len(self._bits))
+        resources.call(_rule_out, self._margins, layer.sets, rooms, kept, scratch, resources.clock.stop)
         return Viable(layer.sets[kept], layer.above[kept])
 
 
@@ -112,11 +112,10 @@ def _rule_out(
     sets: np.ndarray,
     rooms: np.ndarray,
     kept: np.ndarray,
-    rest: np.ndarray,
-    left: np.ndarray,
+    scratch: SubsetRoom,
     stop: np.ndarray,
 ) -> None:
-    """Clear `kept` for each of the `sets` whose triangles cost more than its room. The rest is scratch."""
+    """Clear `kept` for each of the `sets` whose triangles cost more than its room."""
     for k in range(len(sets)):
-        if not stop[0] and packs_to(margins, ~sets[k], rooms[k], rest, left):
+        if not stop[0] and packs_to(margins, ~sets[k], rooms[k], scratch, stop):
             kept[k] = False

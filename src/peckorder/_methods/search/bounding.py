@@ -155,11 +155,8 @@ class Bounder:
         if not component.proved and (stalled or multipliers.rounds >= self._next_rounding):
             self._next_rounding = 1.3 * multipliers.rounds
             self._round(multipliers)
-        if (
-            stalled
-            and not self._cutting
-            and (cuts == "always" or (cuts == "if narrow" and self.gap_is_narrow))
-        ):
+        may_cut = cuts == "always" or (cuts == "if narrow" and self.gap_is_narrow)
+        if stalled and may_cut and not self._cutting:
             self._cutting = True
             history.clear()
         else:

@@ -92,7 +92,8 @@ class LargeProblem:
         bookmark: Bookmark | None = None,
     ) -> np.ndarray:
         progress = SearchProgress(order, self.cost(order), goal, effort, resources.clock, report, bookmark)
-        if earlier := bookmark.earlier if bookmark else {}:
+        earlier = bookmark.earlier if bookmark else {}
+        if earlier:
             self.take_up(earlier)
         with resources.budget.reserve(SEARCH_BYTES_PER_ITEM * self.items):
             if not self._relaxed:  # a later search goes on from the best order

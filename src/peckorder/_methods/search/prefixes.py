@@ -10,6 +10,7 @@ Some optimal order survives each of these rules, so a prefix is dropped if:
 
 import numpy as np
 
+from peckorder._bounds.triangles import SubsetRoom, packs_to, subset_room
 from peckorder._core.compiling import kernel
 from peckorder._core.orders import ROUNDING
 from peckorder._core.randomness import mix
@@ -20,7 +21,7 @@ from peckorder._methods.search.problem import Resources
 MOST_ITEMS = 34
 # Roughly the nanoseconds that a prefix takes.
 _PREFIX_WORK = 1500
-_BYTES_PER_SET, _MOST_BITS, _LONG_WORK = 16, 22, 3e9
+_BYTES_PER_SET, _LEAST_BITS, _MOST_BITS, _LONG_WORK = 16, 8, 22, 3e9
 # A gain below this share of the margins that were summed may be rounding error, and prunes nothing.
 _NOISE = 1e-14
 
@@ -28,9 +29,10 @@ _NOISE = 1e-14
 def prove_by_prefixes(component: Component, work: float, resources: Resources) -> None:
     """Find and prove the component's best order, if the work and the memory allow."""
     items = component.problem.items
-    # A long search remembers more sets, as far as the memory allows.
-    bits = min(_MOST_BITS, max(8, items - (0 if work > _LONG_WORK and items > few_items.MOST_ITEMS else 8)))
-    while bits > 8 and _BYTES_PER_SET << bits > resources.budget.spare:
+    # A long search has room for every set, and a short one for a few, as far as the memory allows.
+    long = work > _LONG_WORK and items > few_items.MOST_ITEMS
+    bits = min(_MOST_BITS, max(_LEAST_BITS, items if long else items - _LEAST_BITS))
+    while bits > _LEAST_BITS and _BYTES_PER_SET << bits > resources.budget.spare:
         bits -= 1
     nbytes = _BYTES_PER_SET << bits
     if component.proved or nbytes > resources.budget.spare:
@@ -56,38 +58,16 @@ def search_prefixes(
     table = np.full(size, -1, np.int64), np.empty(size)
     keep = 1.0 if unit else 1 - ROUNDING / 4
     return best, _search(
-        margins.astype(np.float64), cost, unit, keep, float(most_prefixes), stop, *table, best
+        margins.astype(np.float64),
+        cost,
+        unit,
+        keep,
+        float(most_prefixes),
+        stop,
+        *table,
+        subset_room(len(margins)),
+        best,
     )
-
-
-@kernel
-def packs_to(margins: np.ndarray, placed: int, enough: float, rest: np.ndarray, left: np.ndarray) -> bool:
-    """Whether a greedy packing of triangles among the items not in the bit set `placed` exceeds `enough`.
-
-    `rest[items]` and `left[items, items]` are scratch space.
-    """
-    count, total = 0, 0.0
-    for item in range(len(margins)):
-        if not placed >> item & 1:
-            rest[count] = item
-            count += 1
-    for i in range(count):
-        for j in range(i + 1, count):
-            left[i, j] = margins[rest[i], rest[j]]
-    for span in range(2, count):
-        for i in range(count - span):
-            k = i + span
-            if left[i, k] < 0:
-                for j in range(i + 1, k):
-                    amount = min(left[i, j], left[j, k], -left[i, k])
-                    if amount > 0:
-                        left[i, j] -= amount
-                        left[j, k] -= amount
-                        left[i, k] += amount
-                        total += amount
-        if total > enough:
-            return True
-    return False
 
 
 @kernel
@@ -124,6 +104,7 @@ def _search(
     stop: np.ndarray,
     sets: np.ndarray,
     set_costs: np.ndarray,
+    scratch: SubsetRoom,
     best: np.ndarray,
 ) -> bool:
     """Depth-first search for orders that cost at most `keep * least - unit`. Returns whether it finished.
@@ -132,7 +113,7 @@ def _search(
     table of the bit sets reached, which forgets an old one on a collision.
     """
     items = len(margins)
-    order, rest, left = np.full(items + 1, -1, np.int32), np.empty(items, np.int64), np.empty((items, items))
+    order = np.full(items + 1, -1, np.int32)
     # By depth: the cost so far; and each item's wins over, and losses to, those not yet placed.
     costs, wins, losses = np.zeros(items + 1), np.zeros((items + 1, items)), np.zeros((items + 1, items))
     depth = placed = prefixes = 0
@@ -162,7 +143,7 @@ def _search(
         prefixes += 1
         if prefixes > most_prefixes or stop[0]:
             return False
-        if not packs_to(margins, grown, room - cost, rest, left):
+        if not packs_to(margins, grown, room - cost, scratch, stop):
             depth, placed = depth + 1, grown
             order[depth], costs[depth] = -1, cost
     return True

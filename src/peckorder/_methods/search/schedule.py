@@ -54,10 +54,10 @@ def search(solver: Solver) -> None:
     _begin(solver)
     if solver.gap is not None:
         _close_gap(solver)
+    elif solver.clock.timed:
+        _bound_and_improve(solver, Effort(seconds=solver.clock.left))
     else:
-        _bound_and_improve(
-            solver, Effort(seconds=solver.clock.left) if solver.clock.timed else default_effort()
-        )
+        _bound_and_improve(solver, default_effort())
 
 
 def search_and_prove(solver: Solver) -> None:

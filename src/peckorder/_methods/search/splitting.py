@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from peckorder._core.orders import order_by_score, ranks_of
+from peckorder._core.orders import order_by_score, pair_codes, ranks_of
 from peckorder._graph import components, few_items
 from peckorder._graph.margins import DenseMargins, Margins, SparseMargins, exact_cost
 from peckorder._graph.reductions import Reduction, reduce_graph
@@ -67,8 +67,9 @@ class Split:
         """For the result: the sweeps over large components so far, and the bytes that are on disk."""
         problems = [component.problem for component in self.components]
         counts = [problem.sweeps for problem in problems if isinstance(problem, LargeProblem)]
-        details = {"sweeps": max(counts, default=0)} if counts or self._disk_bytes else {}
-        return details | ({"disk_bytes": self._disk_bytes} if self._disk_bytes else {})
+        if self._disk_bytes:
+            return {"sweeps": max(counts, default=0), "disk_bytes": self._disk_bytes}
+        return {"sweeps": max(counts)} if counts else {}
 
     @property
     def notes(self) -> list[str]:
@@ -84,11 +85,8 @@ class Split:
         entries = int(np.count_nonzero(margins.matrix()))
         # A mask of the matrix, the rows with their split into components, and the search.
         needed = margins.entries + 24 * entries + sparse.search_bytes(margins.items, entries // 2)
-        if (
-            entries >= DENSE_SHARE * margins.entries
-            or entries >= 2 * LARGE_PAIRS
-            or needed > self._budget.spare
-        ):
+        few = entries < min(DENSE_SHARE * margins.entries, 2 * LARGE_PAIRS)
+        if not few or needed > self._budget.spare:
             return margins
         rows = margins.sparse()
         self._budget.keep(rows.nbytes)
@@ -135,7 +133,7 @@ class Split:
         sizes = np.diff(edges)
         # Each component starts in the first order, which no later step makes worse.
         numbers = np.repeat(np.arange(len(sizes)), sizes)
-        places = np.argsort(numbers << 32 | ranks_of(self._order)[members]).astype(np.int32)
+        places = np.argsort(pair_codes(numbers, ranks_of(self._order)[members])).astype(np.int32)
         self._order[:] = members[places]
         self._disk_bytes = margins.disk_bytes
         if sizes.max(initial=0) < 2:
