@@ -67,6 +67,10 @@ def test_inspect_in_words_and_a_header_alone(run):
         ("rank - -o out.csv --upsets upsets.csv", "standard input, row 5"),
         ("rank absent.csv", "no such file"),
         ("rank in.csv -o in.csv", "also an input"),
+        ("rank in.csv --proof in.csv", "also an input"),
+        ("rank in.csv -o out.csv --upsets ./out.csv", "--upsets needs a file of its own"),
+        ("rank in.csv --pairs -", "--pairs needs a file of its own"),
+        ("cut in.csv --graph out --proof out", "--proof needs a file of its own"),
         ("rank in.csv -o nowhere/out.csv", "cannot be written"),
         ("rank in.csv --memory 10 -o out.csv", "at least"),
     ],
@@ -92,6 +96,7 @@ def test_a_report_and_intervals_whose_table_can_be_scored(run, tmp_path):
     ranked = run("rank in.csv --resamples 20 --report report.html")
     assert ranked.stdout.startswith("rank,item,wins,losses,upsets,best_rank,worst_rank,interval_low,")
     assert "<html" in (tmp_path / "report.html").read_text("utf-8")
+    assert "Report: written to report.html" in ranked.stderr
     assert run("score in.csv --order -", ranked.stdout).stdout == "1\n"
     assert json.loads(run("rank in.csv --resamples 0 --json").stdout)["stability"]["upsets"] == [1, 0, 1]
 

@@ -10,10 +10,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from peckorder._cli.signals import scratch_folder
 from peckorder._core import stopping
 from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
+from peckorder._core.stopping import scratch_folder
 
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Work on the cluster of this Dask scheduler.")

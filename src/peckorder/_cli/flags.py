@@ -1,5 +1,7 @@
 """The flags that several commands share, and the refusal of a flag that is given two values."""
 
+import inspect
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +15,10 @@ Threads = Annotated[int | None, Option(help="Threads to use; by default every co
 Passes = Annotated[int | None, Option(help="Most reads to spend on finding the order.")]
 Seed = Annotated[int, Option(help="Seed of the random choices.")]
 Output = Annotated[Path | None, Option("-o", "--output", help="Write the result to this file.")]
+ProofFile = Annotated[
+    Path | None,
+    Option(help="Write a proof of the lower bound, for `verify` to check.", rich_help_panel="Output"),
+]
 GroupBy = Annotated[
     str | None, Option(help="Treat the rows that share a value of this column apart.", metavar="COL")
 ]
@@ -20,6 +26,12 @@ MinGames = Annotated[
     int | None, Option(metavar="N", help="Leave out the items with fewer games, and their comparisons.")
 ]
 Top = Annotated[int | None, Option(min=1, metavar="K", help="Spend the questions on the first K places.")]
+
+
+def set_parameters(command: Any, parameters: Sequence[inspect.Parameter]) -> None:
+    """Typer makes a command's flags from its signature and its annotations."""
+    command.__signature__ = inspect.Signature(parameters)
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
 
 
 def refuse_repeats(command: Any, context: Any, arguments: list[str]) -> None:

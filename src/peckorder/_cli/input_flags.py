@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
+from peckorder._cli.flags import set_parameters
 from peckorder._io.formats import FORMATS
 
 _Text = str | None
@@ -93,7 +94,5 @@ def takes_input(command: Callable[..., None]) -> Callable[..., None]:
         source = read(*inputs, **keywords)
         command(source, list(source.paths), **arguments)
 
-    parameters = [inputs, *own, *options]
-    opened.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    opened.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    set_parameters(opened, [inputs, *own, *options])
     return opened

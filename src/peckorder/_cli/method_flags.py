@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from peckorder._cli.flags import set_parameters
 from peckorder._methods.catalogue import METHODS, OPTIONS, MethodName, methods_taking
 
 _SUMMARIES = {"auto": "search if it can run, and otherwise stream"} | {
@@ -26,7 +27,7 @@ def takes_method_options(command: Callable[..., None]) -> Callable[..., None]:
         inspect.Parameter(keyword, own[0].kind, default=None, annotation=_flag(keyword))
         for keyword in OPTIONS
     ]
-    command.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+    set_parameters(command, [*own, *flags])
     return command
 
 

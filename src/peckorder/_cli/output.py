@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from peckorder._cli.terminal import printable, tell_warnings
-from peckorder._core.atomic import drafted, is_open_as, naming_write_errors
+from peckorder._core.atomic import drafted, naming_write_errors, refuse_overwriting
 from peckorder._core.errors import InputError
 from peckorder._core.formulas import escaped
+from peckorder._core.option_names import option
 from peckorder._core.phrases import as_text
 
 _NOT_CSV = (".json", ".jsonl", ".tsv", ".gz", ".parquet", ".xlsx", ".xls", ".ods", ".html", ".peck")
@@ -54,17 +55,22 @@ def whole_file(path: Path | None, inputs: Sequence[str] = ()) -> Iterator[IO[str
         yield file
 
 
+def require_own_files(output: Path | None, inputs: Sequence[str], **others: Path | None) -> None:
+    """`others` are the files that flags name. Devices and pipes may be shared, as nothing replaces them."""
+    taken = {os.path.realpath(output)} if output else set()
+    for keyword, path in others.items():
+        if path is None:
+            continue
+        refuse_overwriting(path, inputs)
+        replaced = path.is_file() or not path.exists()
+        if str(path) == "-" or (replaced and os.path.realpath(path) in taken):
+            raise InputError(f"{option(keyword)} needs a file of its own")
+        taken.add(os.path.realpath(path))
+
+
 def _text_file(descriptor: int, name: object) -> IO[str]:
     buffer = io.BufferedWriter(_NamedFile(descriptor, name))
     return io.TextIOWrapper(buffer, "utf-8", "backslashreplace", newline="")
-
-
-def refuse_overwriting(path: Path, inputs: Sequence[str]) -> None:
-    if not os.path.isfile(path):
-        return
-    for name in inputs:
-        if is_open_as(path, 0) if name == "-" else os.path.exists(name) and path.samefile(name):
-            raise InputError(f"{path}: is also an input. Choose another name for the output.")
 
 
 def write_csv(file: IO[str], header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

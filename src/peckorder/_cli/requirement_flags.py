@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from peckorder._cli.flags import set_parameters
+
 
 def _flag(help: str, metavar: str, **settings: Any) -> Any:
     return Option(help=help, metavar=metavar, rich_help_panel="Requirements", **settings)
@@ -58,5 +60,5 @@ def takes_requirements(command: Callable[..., None]) -> Callable[..., None]:
         command(source, files, requirements=requirements, **arguments)
 
     flags = inspect.signature(_parameters).parameters.values()
-    requiring.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+    set_parameters(requiring, [*own, *flags])
     return requiring

@@ -8,15 +8,12 @@ way the exit status is 128 plus the signal's number.
 
 import contextlib
 import os
-import shutil
 import signal
 import socket
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NoReturn
 
 from peckorder._core import stopping
@@ -102,12 +99,3 @@ def _say(message: str) -> None:
     writer = threading.Thread(target=write, daemon=True)
     writer.start()
     writer.join(0.2)
-
-
-@contextlib.contextmanager
-def scratch_folder() -> Iterator[Path]:
-    with (
-        tempfile.TemporaryDirectory(prefix="peckorder-", ignore_cleanup_errors=True) as folder,
-        stopping.cleanups.including(lambda: shutil.rmtree(folder, ignore_errors=True)),
-    ):
-        yield Path(folder)

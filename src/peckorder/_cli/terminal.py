@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 TABLE_ROWS = 100
 _NAMES = 5
-# Messages may end in commands to paste, each on a line of its own.
 # A command to paste, and the line under it that says what it reads.
 _OWN_LINES = re.compile(r"(\n  peckorder |\n    # )")
 _ROW_KINDS = {"ties": "tie", "self_comparisons": "self-comparison", "skipped_rows": "skipped row"}
@@ -63,7 +62,7 @@ def print_table(columns: dict[str, Any], places: int, thin: Collection[Any] = ()
 
     def cell(name: str, value: Any) -> str:
         if name == "item":
-            return printable(value) + " *" * (value in thin)
+            return f"{printable(value)} *" if value in thin else printable(value)
         if isinstance(value, str):
             return value
         return f"{value:z.{decimals}f}" if name.startswith("rating") else amount(value)

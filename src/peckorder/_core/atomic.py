@@ -6,7 +6,7 @@ import secrets
 import shutil
 import stat
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from peckorder._core import stopping
@@ -52,6 +52,17 @@ def naming_write_errors(name: object) -> Iterator[None]:
     except OSError as error:
         reason = error.strerror or error
         raise InputError(f"{name}: cannot be written ({reason}). Choose another place.") from error
+
+
+def refuse_overwriting(path: Path, inputs: Iterable[object], written: str = "output") -> None:
+    """Of the `inputs`, only the names of files count, and "-" for standard input."""
+    if not os.path.isfile(path):
+        return
+    for name in inputs:
+        if not isinstance(name, str | os.PathLike):
+            continue
+        if is_open_as(path, 0) if name == "-" else os.path.exists(name) and path.samefile(name):
+            raise InputError(f"{path}: is also an input. Choose another name for the {written}.")
 
 
 def is_open_as(path: Path | str, descriptor: int) -> bool:

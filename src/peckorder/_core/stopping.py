@@ -4,8 +4,11 @@ The lists are shared by the whole process, and are read on the thread that hears
 """
 
 import contextlib
+import shutil
+import tempfile
 import threading
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 # Held while the process is abandoned. Make a file and add its cleanup under it, and none can be missed.
 lock = threading.RLock()
@@ -40,3 +43,14 @@ class Callbacks:
 interrupts = Callbacks()
 # Each removes a file or ends a process that would otherwise outlive this one.
 cleanups = Callbacks()
+
+
+@contextlib.contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder that is also removed if a signal ends the command."""
+    with contextlib.ExitStack() as stack:
+        with lock:
+            made = tempfile.TemporaryDirectory(prefix="peckorder-", ignore_cleanup_errors=True)
+            folder = stack.enter_context(made)
+            stack.enter_context(cleanups.including(lambda: shutil.rmtree(folder, ignore_errors=True)))
+        yield Path(folder).resolve()

@@ -14,7 +14,8 @@ from typer import Argument, Option
 
 from peckorder._cli import terminal
 from peckorder._cli.flags import AsJson, Output, Seed, Top
-from peckorder._cli.output import refuse_overwriting, whole_file, write_csv, write_json
+from peckorder._cli.output import whole_file, write_csv, write_json
+from peckorder._core.atomic import refuse_overwriting
 from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
 from peckorder._core.phrases import counted, upsets_and_bound

@@ -9,8 +9,8 @@ import peckorder
 from peckorder._cli import terminal
 from peckorder._cli.flags import Threads
 from peckorder._cli.input_flags import takes_input
-from peckorder._cli.output import refuse_overwriting
 from peckorder._cli.progress import watching
+from peckorder._core.atomic import refuse_overwriting
 
 
 @takes_input

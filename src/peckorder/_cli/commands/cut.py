@@ -1,7 +1,6 @@
 """The command `cut`."""
 
 import contextlib
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,10 +10,9 @@ from typer import Option
 
 import peckorder
 from peckorder._cli import cut_wording
-from peckorder._cli.commands.verify import ProofFile
-from peckorder._cli.flags import AsJson, Output, Seed, Threads
+from peckorder._cli.flags import AsJson, Output, ProofFile, Seed, Threads
 from peckorder._cli.input_flags import takes_input
-from peckorder._cli.output import refuse_overwriting, whole_file, write_csv, write_json
+from peckorder._cli.output import require_own_files, whole_file, write_csv, write_json
 from peckorder._cli.progress import watching
 from peckorder._cli.signals import keeping_the_best
 from peckorder._cli.terminal import printable, tell, tell_warnings
@@ -74,13 +72,7 @@ def cut(
 ) -> None:
     """Find the lightest arcs whose removal leaves a graph without a cycle."""
     inputs = [*inputs, *(str(path) for path in (keep, baseline) if path)]
-    taken = [os.path.realpath(output)] if output else []
-    for flag, path in (("--graph", graph), ("--proof", proof)):
-        if path:
-            refuse_overwriting(path, inputs)
-            if str(path) == "-" or os.path.realpath(path) in taken:
-                raise InputError(f"{flag} needs a file of its own")
-            taken.append(os.path.realpath(path))
+    require_own_files(output, inputs, graph=graph, proof=proof)
     with whole_file(output, inputs) as file:
         with watching() as progress, keeping_the_best():
             found = peckorder.cut(

@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 import peckorder
 from peckorder._cli import terminal
-from peckorder._cli.flags import AsJson, MinGames, Output, Seed, Threads
+from peckorder._cli.flags import AsJson, MinGames, Output, Seed, Threads, set_parameters
 from peckorder._cli.input_flags import takes_input
 from peckorder._cli.output import whole_file, write_csv, write_json
 from peckorder._cli.progress import watching
@@ -89,8 +89,7 @@ def _takes_one_input(command: Callable[..., None]) -> Callable[..., None]:
     def with_one(inputs: str, **arguments: Any) -> None:
         command([inputs], **arguments)
 
-    with_one.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_one.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    set_parameters(with_one, parameters)
     return with_one
 
 

@@ -1,7 +1,6 @@
 """The command `rank`."""
 
 import contextlib
-import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,11 +9,10 @@ from typer import Option
 import peckorder
 from peckorder._cli import group_output, rating_flags, terminal
 from peckorder._cli.cluster_flags import Scheduler, Workers, dask_client
-from peckorder._cli.commands.verify import ProofFile
-from peckorder._cli.flags import AsJson, GroupBy, MinGames, Output, Passes, Seed, Threads
+from peckorder._cli.flags import AsJson, GroupBy, MinGames, Output, Passes, ProofFile, Seed, Threads
 from peckorder._cli.input_flags import takes_input
 from peckorder._cli.method_flags import MethodFlag, takes_method_options
-from peckorder._cli.output import refuse_overwriting, whole_file, write_csv, write_json
+from peckorder._cli.output import require_own_files, whole_file, write_csv, write_json
 from peckorder._cli.progress import watching
 from peckorder._cli.requirement_flags import takes_requirements
 from peckorder._cli.signals import keeping_the_best
@@ -67,9 +65,7 @@ def rank(
         raise InputError(
             "--proof, --checkpoint, --workers and --scheduler are for one ranking, not one for each group"
         )
-    _require_distinct(output, upsets, pairs, report, proof)
-    if proof:
-        refuse_overwriting(proof, inputs)
+    require_own_files(output, inputs, upsets=upsets, pairs=pairs, report=report, proof=proof)
     if report:
         require_extra()
     keywords: dict[str, Any] = {
@@ -124,12 +120,6 @@ def rank(
     if not as_json:
         terminal.tell_summary(result, gap_given=method_options["gap"] is not None)
         rating_flags.tell_more(result, places, tiers="tier" in columns)
+        if report:
+            terminal.tell(f"Report: written to {report}")
     terminal.tell_warnings(result.warnings)
-
-
-def _require_distinct(output: Path | None, *others: Path | None) -> None:
-    """Devices and pipes may be shared, as nothing replaces them."""
-    named = [path for path in (None if str(output) == "-" else output, *others) if path]
-    files = [os.path.realpath(path) for path in named if path.is_file() or not path.exists()]
-    if Path("-") in named or len(set(files)) < len(files):
-        raise InputError("--upsets, --pairs, --report and --proof each need a file of its own")

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 import peckorder
-from peckorder._cli.flags import AsJson
+from peckorder._cli.flags import AsJson, set_parameters
 from peckorder._cli.input_flags import takes_input
 from peckorder._cli.output import write_json
 from peckorder._cli.progress import watching
@@ -19,10 +19,6 @@ from peckorder._core.phrases import amount, as_text, first_few
 if TYPE_CHECKING:
     from peckorder._api.verifying import Verification
 
-ProofFile = Annotated[
-    Path | None,
-    Option(help="Write a proof of the lower bound, for `verify` to check.", rich_help_panel="Output"),
-]
 _REFUSED = 1
 _NAMES_SHOWN = 10
 # By problem: what the cost counts, and what the bound is on.
@@ -35,7 +31,7 @@ _WORDS = {
 
 def _proof_first(command: Any) -> Any:
     inputs, proof, *others = inspect.signature(command).parameters.values()
-    command.__signature__ = inspect.Signature([proof, inputs, *others])
+    set_parameters(command, [proof, inputs, *others])
     return command
 
 

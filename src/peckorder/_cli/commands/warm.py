@@ -1,8 +1,8 @@
 """The command `warm`."""
 
 import peckorder
-from peckorder._cli.signals import scratch_folder
 from peckorder._cli.terminal import tell
+from peckorder._core.stopping import scratch_folder
 
 
 def warm() -> None:

@@ -48,8 +48,10 @@ class Program(BuiltInJudge):
             raise InputError(f"the judge failed with status {status} on {about}.")
         last_line = printed.rpartition("\n")[2].strip()
         word = last_line.strip('"').lower()
+        if word == "skip":
+            return Reply(SKIP)
         try:
-            return Reply(SKIP if word == "skip" else _array(printed) if as_list else _verdict(word))
+            return Reply(_array(printed) if as_list else _verdict(word))
         except (ValueError, RecursionError):
             wanted = _FOR_A_LIST if as_list else _FOR_A_PAIR
             raise InputError(

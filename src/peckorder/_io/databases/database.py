@@ -3,10 +3,8 @@
 import contextlib
 import os
 import shutil
-import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from functools import partial
 
 import pyarrow as pa
 
@@ -65,17 +63,7 @@ def on_disk(file: InputFile) -> Iterator[str]:
     if path := file.plain_path():
         yield path
         return
-    with temporary_folder() as folder:
+    with stopping.scratch_folder() as folder:
         with file.binary() as stream, open(path := os.path.join(folder, "copy"), "wb") as copy:
             shutil.copyfileobj(stream, copy)
         yield path
-
-
-@contextlib.contextmanager
-def temporary_folder() -> Iterator[str]:
-    """It is also removed if a signal ends the command."""
-    with contextlib.ExitStack() as stack:
-        with stopping.lock:
-            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="peckorder-"))
-            stack.enter_context(stopping.cleanups.including(partial(shutil.rmtree, folder)))
-        yield os.path.realpath(folder)

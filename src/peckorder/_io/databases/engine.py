@@ -10,8 +10,8 @@ from typing import Any
 import pyarrow as pa
 
 from peckorder._core.errors import InputError
+from peckorder._core.stopping import scratch_folder
 from peckorder._io import limits
-from peckorder._io.databases.database import temporary_folder
 from peckorder._io.streams.copies import batches_of
 
 _SETTINGS = {
@@ -88,10 +88,10 @@ def running_engine(name: str) -> Iterator[Engine]:
             f"{name}: DuckDB is needed, which is an extra: pip install 'peckorder[sql]'"
         ) from error
     with (
-        temporary_folder() as folder,
+        scratch_folder() as folder,
         duckdb.connect(config={**_SETTINGS, "temp_directory": os.path.join(folder, "spill")}) as connection,
     ):
         connection.execute("set enable_progress_bar = false")
-        engine = Engine(connection, folder, name)
+        engine = Engine(connection, str(folder), name)
         with engine.explaining("DuckDB cannot read it", "Check that it is whole, and not in use."):
             yield engine
