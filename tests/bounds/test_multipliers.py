@@ -17,8 +17,9 @@ from peckorder._bounds.multipliers import Multipliers
 from peckorder._bounds.sizing import Size
 from peckorder._bounds.triangles import Triangles
 from peckorder._core.budget import Budget
+from peckorder._core.clock import NEVER
 from peckorder._graph.margins import DenseMargins
-from tests.helpers.proofs import NEVER, PROPERTY, exact_optimum_of, inputs, mobius_ladder, paley
+from tests.helpers.proofs import PROPERTY, exact_optimum_of, inputs, mobius_ladder, paley
 from tests.helpers.tournaments import cost_of, matrix_of, random_wins
 
 RELAXATIONS = [Triangles, lambda margins: Cycles(DenseMargins(margins))]

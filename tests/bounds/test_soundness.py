@@ -14,10 +14,10 @@ from peckorder._bounds.blocks import bound_in_blocks, plan_blocks
 from peckorder._bounds.constraints import Constraints, safe_bound
 from peckorder._bounds.from_wins import bound_from_wins
 from peckorder._bounds.sizing import Size
+from peckorder._core.clock import NEVER
 from peckorder._graph.margins import DenseMargins
 from peckorder._methods.scoring_pass import cost_and_likely_bound
 from peckorder._passes.run import Run
-from tests.helpers.proofs import NEVER
 from tests.helpers.searching import margins_of, thin_wins
 from tests.helpers.tournaments import matrix_of, optimum_of, random_wins, tournament
 

@@ -14,7 +14,6 @@ from peckorder._methods.search.sparse import SparseProblem
 from tests.helpers.searching import margins_of
 from tests.helpers.tournaments import cost_of, random_wins
 
-NEVER = np.zeros(1, bool)
 PROPERTY = settings(max_examples=40, deadline=None, derandomize=True, database=None)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from peckorder._passes import compact_labels
-from peckorder._passes.compact_labels import CompactLabels, labels_of
+from peckorder._passes.compact_labels import CompactLabels, labels_at
 from peckorder._passes.spool import sort_compactly, sort_labels
 
 
@@ -26,4 +26,4 @@ def test_the_same_labels_in_the_same_order(monkeypatch, labels, compact):
     (held, places), (listed, expected) = sort_compactly(labels), sort_labels(labels)
     assert isinstance(held, CompactLabels) == compact and np.array_equal(places, expected)
     assert repr(list(held)) == repr(listed) == repr([held[item] for item in np.arange(len(held))])
-    assert repr(labels_of(held, places)) == repr(labels)
+    assert repr(labels_at(held, places)) == repr(labels)

@@ -6,7 +6,7 @@ import numpy as np
 
 from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
-from peckorder._core.orders import pair_codes
+from peckorder._core.orders import decoded_pairs, pair_codes
 from peckorder._passes.source import Batch
 
 # Three columns, and the copies that sorting them makes.
@@ -44,7 +44,7 @@ class DistinctRows:
         """Winners, losers, units and counts."""
         self._add_up()
         pairs, units, counts = self._chunks[0]
-        return (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32), units, counts
+        return *decoded_pairs(pairs), units, counts
 
     def _add_up(self) -> None:
         pairs, units, counts = map(np.concatenate, zip(*self._chunks, strict=True))

@@ -15,11 +15,11 @@ from peckorder._api.explanation_wording import reasons
 from peckorder._api.naming import Names, labels_of
 from peckorder._api.opening import open_runner
 from peckorder._api.optima_wording import Ending
-from peckorder._api.pair_table import plain_number
 from peckorder._api.requiring import Items, Pairs, Requirements
 from peckorder._api.results import InputFacts
 from peckorder._core.errors import InputError
 from peckorder._core.orders import ranks_of
+from peckorder._core.phrases import plain_number
 from peckorder._graph.digraphs import cycle_through, reached_from
 from peckorder._passes.run import Run
 from peckorder._passes.runner import Progress

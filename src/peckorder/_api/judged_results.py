@@ -149,7 +149,9 @@ def _settledness(
     if complete:
         return True, "no question is left that could tell more, so a larger budget would not help"
     typical = math.sqrt(np.mean(np.square(wanted)))
-    subject = "an item" if top is None else "the first item" if top == 1 else f"an item of the first {top:,}"
+    subject = "an item"
+    if top is not None:
+        subject = "the first item" if top == 1 else f"an item of the first {top:,}"
     estimate = f"{subject} is typically {typical:.1f} places from its true one, by our model of the judge"
     if typical < _SETTLED_PLACES and not awaiting:
         return True, f"{estimate}, so a larger budget would change little"

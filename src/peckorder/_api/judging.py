@@ -111,8 +111,12 @@ def rank_by_judge(
     if isinstance(judge, BuiltInJudge) and budget and not dry_run:
         judge.prepare()
     with contextlib.ExitStack() as opened:
-        file = opened.enter_context(contextlib.closing(AnswerLog(path))) if path and not dry_run else None
-        logged = list(file.entries) if file else logged_entries(path) if path else []
+        file, logged = None, []
+        if path and dry_run:
+            logged = logged_entries(path)
+        elif path:
+            file = opened.enter_context(contextlib.closing(AnswerLog(path)))
+            logged = list(file.entries)
         warnings = _vet_log(path, logged, named, judge, asking=budget > 0) if path else []
         rounds = Rounds(named.names, design, logged, file.append if file else None)
         if dry_run:
@@ -201,5 +205,6 @@ def _rehearse(
         return outcome, {"calls": 0, "next": None, "prompt": None}
     shown = [items[item] for item in waiting[0]]
     prompt = judge.preview(shown, design.size > 2) if isinstance(judge, BuiltInJudge) else None
-    calls = max(len(waiting), most - most % (1 + design.both_orders) - rounds.from_log)
+    most -= most % design.calls_per_question  # no question is half asked
+    calls = max(len(waiting), most - rounds.from_log)
     return outcome, {"calls": calls, "next": shown, "prompt": prompt}

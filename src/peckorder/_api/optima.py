@@ -16,6 +16,7 @@ from peckorder._api.requiring import Items, Pairs, Requirements
 from peckorder._api.results import InputFacts
 from peckorder._core.errors import InputError, whole_number
 from peckorder._core.option_names import option
+from peckorder._core.phrases import plain_number
 from peckorder._passes.run import Run
 from peckorder._passes.runner import Progress
 
@@ -156,7 +157,7 @@ def _optima(examination: Examination, found: Findings, wanted: Wanted, slack: fl
         order=named(order),
         proved=proved,
         stopped=examination.ending(proved),
-        slack=int(slack) if slack.is_integer() else slack,
+        slack=plain_number(slack),
         highest=(found.highest[order] + 1).tolist(),
         lowest=(found.lowest[order] + 1).tolist(),
         range_proved=found.range_proved[order].tolist(),

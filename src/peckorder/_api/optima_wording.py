@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Literal
 
 from peckorder._core.option_names import option
 from peckorder._core.phrases import amount, as_text, counted, first_few
+from peckorder._methods.catalogue import METHODS
 from peckorder._ratings.publishing import SCALES
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def tie_for_first(winners: list) -> str:
 
 def tie_break(result: "Result", winners: list) -> str:
     """Why the first of the result's order stands above the other winners."""
-    if result.method not in ("search", "exact"):
+    if not METHODS[result.method].searches:
         return f"of those orders, this is the one that method {result.method!r} came to"
     name, rule = as_text(result.order[0]), "of those orders, this one was chosen to be close to the ratings"
     if result.ratings is None:

@@ -9,6 +9,7 @@ from peckorder._api.eligible import among_eligible
 from peckorder._api.naming import ids_in_order
 from peckorder._api.opening import open_runner
 from peckorder._core.orders import ranks_of
+from peckorder._core.phrases import plain_number
 from peckorder._passes.run import Run
 from peckorder._summaries.pair_totals import HeadToHeads, head_to_heads
 
@@ -55,7 +56,3 @@ def _rows(table: HeadToHeads, ranks: np.ndarray, labels: Sequence[Hashable]) -> 
         columns = (column[rows].tolist() for column in (uppers, lowers, wins, losses, table.ties))
         for upper, lower, won, lost, tied in zip(*columns, strict=True):
             yield labels[upper], labels[lower], plain_number(won), plain_number(lost), plain_number(tied)
-
-
-def plain_number(weight: float) -> float:
-    return int(weight) if weight.is_integer() else weight

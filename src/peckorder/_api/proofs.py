@@ -14,12 +14,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from peckorder import check_proof
-from peckorder._core.atomic import drafted
+from peckorder._core.atomic import drafted, refuse_overwriting
 from peckorder._core.budget import Budget
 from peckorder._core.clock import Clock
 from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
-from peckorder._core.orders import pair_codes
+from peckorder._core.orders import decoded_pairs, pair_codes
 from peckorder._core.phrases import amount, as_text
 from peckorder._core.randomness import seeded
 from peckorder._core.required import BETWEEN, FIRST, LAST, Required
@@ -60,10 +60,7 @@ def check_destination(path: Any, data: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{option('proof')} takes the name of a file, not a {type(path).__name__}")
     path = Path(path)
-    given = data if isinstance(data, list) else [data]
-    inputs = [each for each in given if isinstance(each, str | os.PathLike)]
-    if path.is_file() and any(os.path.exists(name) and path.samefile(name) for name in inputs):
-        raise InputError(f"{path}: is also an input. Choose another name for the proof.")
+    refuse_overwriting(path, data if isinstance(data, list) else [data], "proof")
     in_place = path.is_char_device() or path.is_fifo()
     if path.is_dir() or not os.access(path if in_place else path.parent, os.W_OK):
         raise InputError(f"{path}: cannot be written. Choose another place.")
@@ -92,7 +89,8 @@ def named_rows(batches: Iterable[Batch], names: Sequence[str]) -> Iterator[check
         winners, losers, weights = batch.winners, batch.losers, batch.full_weights
         if np.all(weights % 1 == 0) and weights.sum() < 2**53:
             pairs, pair_of_row = np.unique(pair_codes(winners, losers), return_inverse=True)
-            winners, losers, weights = pairs >> 32, pairs & 0xFFFFFFFF, np.bincount(pair_of_row, weights)
+            winners, losers = decoded_pairs(pairs)
+            weights = np.bincount(pair_of_row, weights)
         yield from zip(by_id[winners].tolist(), by_id[losers].tolist(), weights.tolist(), strict=True)
 
 
@@ -113,8 +111,7 @@ def prove_ranking(
         first, last = (names[required.tiers == tier].tolist() for tier in (FIRST, LAST))
         statement = statement._replace(first=first, last=last)
     optimal = ranking.stopped == "optimal" or ranking.cost == ranking.lower_bound
-    persistent = method == "exact" or "gap" in options
-    aim = Aim(ranking.lower_bound, optimal, persistent, ranking.stopped == "interrupted")
+    aim = Aim.after(method, options, ranking.lower_bound, optimal, ranking.stopped)
     rows = named_rows(run.runner.scan(), names.tolist())
     return write_proof(path, statement, rows, aim, options.get("time_limit"), run.runner)
 

@@ -36,7 +36,7 @@ from peckorder._methods.catalogue import (
 )
 from peckorder._methods.outcome import Ranking
 from peckorder._methods.running import run_method
-from peckorder._passes.compact_labels import labels_of
+from peckorder._passes.compact_labels import labels_at
 from peckorder._passes.restricted import restricted
 from peckorder._passes.run import Run
 from peckorder._passes.runner import Progress
@@ -161,7 +161,7 @@ def rank(
     name = choose_method(run) if method == "auto" else method
     ranking = run_method(run, METHODS[name], options, rating.wanted)
     doubts = []
-    if name in ("search", "exact") and kept is None and not requirements:
+    if METHODS[name].searches and kept is None and not requirements:
         from peckorder._analysis.unranked import unranked_warnings
 
         doubts = unranked_warnings(run, ranking, time_limit)
@@ -177,11 +177,7 @@ def rank(
         result.warnings.append(
             f"{option('min_games', min_games)} leaves no item: the most games are {whole.games().max():,.10g}"
         )
-    for keyword in options:
-        if keyword not in METHODS[name].options:
-            result.warnings.append(
-                f"method {name!r} is bounded by passes, so the {keyword.replace('_', ' ')} was not applied"
-            )
+    result.warnings.extend(_unapplied(options, name))
     return replace(result, seconds=time.perf_counter() - started, _requirements=requirements)
 
 
@@ -193,10 +189,18 @@ def rank_one_of_many(*arguments: Any, **options: Any) -> Result:
     return result
 
 
+def _unapplied(options: dict[str, Any], method: str) -> list[str]:
+    return [
+        f"method {method!r} is bounded by passes, so the {keyword.replace('_', ' ')} was not applied"
+        for keyword in options
+        if keyword not in METHODS[method].options
+    ]
+
+
 def _required(requirements: Requirements, run: Run, whole: Run, kept: np.ndarray | None) -> Required | None:
     run.census()  # which finds the labels of a text file
     labels = whole.runner.source.labels or ()
-    excluded = [] if kept is None else labels_of(labels, np.flatnonzero(~kept))
+    excluded = [] if kept is None else labels_at(labels, np.flatnonzero(~kept))
     return requirements.by_id(run.runner.source.labels or (), excluded)
 
 
@@ -226,7 +230,7 @@ def _result(
     ties = None if ranking.queried or whole.ties_are_costly else whole.tied_pairs().by_item[order]
 
     def named(items: np.ndarray) -> list[Any]:
-        return labels_of(labels, items)
+        return labels_at(labels, items)
 
     def amount(weight: float | None) -> Any:
         return None if weight is None else as_number(weight, census)

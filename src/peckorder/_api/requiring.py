@@ -8,7 +8,7 @@ import numpy as np
 
 from peckorder._api.naming import Names
 from peckorder._api.opening import open_runner
-from peckorder._core.errors import InputError
+from peckorder._core.errors import InputError, UnknownColumnsError
 from peckorder._core.option_names import option
 from peckorder._core.phrases import as_text, counted, first_few
 from peckorder._core.required import BETWEEN, FIRST, LAST, Required
@@ -95,9 +95,7 @@ def _pairs_in_file(path: Any, keyword: str) -> list[Pair]:
     try:
         run = Run(open_runner(path, threads=1))
         run.census()
-    except InputError as error:
-        if "cannot tell who won" not in str(error):
-            raise
+    except UnknownColumnsError as error:
         # The reader's advice is to name the columns, but those options are for the main input.
         header = "above,below" if keyword == "require" else "source,target"
         raise InputError(

@@ -9,6 +9,7 @@ from peckorder._api.eligible import among_eligible
 from peckorder._api.naming import ids_in_order, labels_of
 from peckorder._api.opening import open_runner
 from peckorder._core.orders import ranks_of
+from peckorder._core.phrases import plain_number
 from peckorder._passes.runner import Runner
 from peckorder._summaries.cost import measure_cost
 
@@ -32,8 +33,7 @@ def score(
         1
     """
     runner = among_eligible(open_runner(data, threads=threads), min_games)
-    cost = measure_cost(runner, ids_in_order(labels_of(runner), order))
-    return int(cost) if cost.is_integer() else cost
+    return plain_number(measure_cost(runner, ids_in_order(labels_of(runner), order)))
 
 
 def upsets(
@@ -65,7 +65,7 @@ def _contradicted(
         rows = np.flatnonzero(ranks[losers] < ranks[winners])
         amounts = np.ones(len(rows)) if weights is None else weights[rows]
         yield from [
-            (labels[winner], labels[loser], int(weight) if weight.is_integer() else weight)
+            (labels[winner], labels[loser], plain_number(weight))
             for winner, loser, weight in zip(
                 winners[rows].tolist(), losers[rows].tolist(), amounts.tolist(), strict=True
             )

@@ -1,4 +1,4 @@
-"""The one exception that peckorder raises on purpose, and the commonest check that raises it."""
+"""The exception that peckorder raises on purpose, and the commonest check that raises it."""
 
 import numbers
 from typing import Any
@@ -8,6 +8,10 @@ from peckorder._core.option_names import option
 
 class InputError(ValueError):
     """The data or the options cannot be used. The message says where, why and what to do."""
+
+
+class UnknownColumnsError(InputError):
+    """Nothing says which columns of a table hold the comparisons."""
 
 
 def whole_number(name: str, value: Any, least: int, most: float = 2**63 - 1) -> int:

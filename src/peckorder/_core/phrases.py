@@ -8,6 +8,11 @@ def amount(value: float) -> str:
     return f"{int(value):,}" if float(value).is_integer() and value < 1e18 else f"{value:,.10g}"
 
 
+def plain_number(value: float) -> float:
+    """An int where the value is whole, so that 3 wins do not print as 3.0."""
+    return int(value) if value.is_integer() else value
+
+
 def counted(count: float, noun: str) -> str:
     """As in "1 pass" and "1,200 passes"."""
     plural = f"{noun}es" if noun.endswith("s") else f"{noun}s"

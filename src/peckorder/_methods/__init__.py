@@ -1,1 +1,1 @@
-"""The ways of finding an order. `table` lists them."""
+"""The ways of finding an order. `catalogue` lists them."""

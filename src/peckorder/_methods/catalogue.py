@@ -89,7 +89,8 @@ class Method:
     # For a method whose time grows with the square of the items or faster, where that passes about a minute.
     slow_beyond: float = math.inf
     sorts_by_rating: bool = False
-    keeps_required_pairs: bool = False
+    # Whether it works on all the margins at once. It can then keep required pairs, and breaks ties by rating.
+    searches: bool = False
 
     def __call__(self, run: "Run", **options: Any) -> "Ranking":
         return pkgutil.resolve_name(f"peckorder._methods.{self.function}")(run, **options)
@@ -101,14 +102,14 @@ METHODS = {
         "search.rankers:rank_search",
         "local search on the whole input, with a proof where that is cheap",
         ("time_limit", "gap"),
-        keeps_required_pairs=True,
+        searches=True,
     ),
     "exact": Method(
         "search.rankers:rank_exact",
         "the optimum and its proof, however long that takes",
         ("time_limit", "gap"),
         (),
-        keeps_required_pairs=True,
+        searches=True,
     ),
     "stream": Method("streaming.stream:rank_stream", "a few passes in little memory", compared=("capped",)),
     "bradley-terry": Method(
@@ -154,8 +155,8 @@ def methods_taking(keyword: str) -> list[str]:
 
 
 def check_keeps_required_pairs(method: str) -> None:
-    if method != "auto" and not METHODS[method].keeps_required_pairs:
-        able = " or ".join(name for name, entry in METHODS.items() if entry.keeps_required_pairs)
+    if method != "auto" and not METHODS[method].searches:
+        able = " or ".join(name for name, entry in METHODS.items() if entry.searches)
         raise InputError(
             f"method {method!r} cannot keep required pairs, nor put items first or last. Use {able}."
         )

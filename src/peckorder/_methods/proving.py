@@ -7,7 +7,7 @@ nothing, and serves every method. Items are numbered by their places in the orde
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,6 +44,13 @@ class Aim(NamedTuple):
     persistent: bool = False
     # Whether to make do with a packing, as the user has asked the run to stop.
     hurried: bool = False
+
+    @classmethod
+    def after(
+        cls, method: str, options: Collection[str], bound: float, optimal: bool, stopped: str | None
+    ) -> "Aim":
+        """To match the run of a method with these options."""
+        return cls(bound, optimal, method == "exact" or "gap" in options, stopped == "interrupted")
 
     def thorough(self, timed: bool) -> bool:
         return timed or self.optimal or self.persistent

@@ -67,7 +67,7 @@ def compacted(labels: Sequence[Any]) -> Sequence[Hashable]:
     return labels
 
 
-def labels_of(labels: Sequence[Hashable], items: np.ndarray) -> list[Any]:
+def labels_at(labels: Sequence[Hashable], items: np.ndarray) -> list[Any]:
     """A chunk at a time, so that the ids never all become Python objects."""
     found: list[Any] = [None] * len(items)
     for at in range(0, len(items), _CHUNK):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from peckorder._core.orders import pair_codes
+from peckorder._core.orders import decoded_pairs, pair_codes
 from peckorder._passes.source import BATCH_ROWS, Batch, Part, Source, made
 
 # A code and a weight for each row, the copies that sorting makes, and the sorted rows.
@@ -48,7 +48,7 @@ def _totals(batches: Iterator[Batch]) -> list[Batch]:
         ]
         pairs, pair_of = np.unique(np.concatenate(codes), return_inverse=True)
         totals = np.bincount(pair_of, np.concatenate(filled)).astype(np.float64, copy=False)
-    winners, losers = (pairs >> 32).astype(np.int32), pairs.astype(np.int32)
+    winners, losers = decoded_pairs(pairs)
     kept = (winners != losers) & (totals > 0)
     columns = [column[kept] for column in (winners, losers, totals)]
     starts = range(0, len(columns[0]), BATCH_ROWS)

@@ -12,8 +12,8 @@ from peckorder._core.compiling import kernel
 from peckorder._passes.source import Batch
 from peckorder._passes.stored_form import StoredForm
 
-# Within this, exp(rating) cannot overflow, and a row takes a division in place of an exponential.
-_MODEST_RATING = 300.0
+# Within this, neither the exponential of a rating nor the ratio of two overflows.
+MODEST_RATING = 300.0
 
 
 def fixed_point_scales(games: np.ndarray) -> np.ndarray:
@@ -23,7 +23,8 @@ def fixed_point_scales(games: np.ndarray) -> np.ndarray:
 
 def strengths_at(ratings: np.ndarray, scales: np.ndarray) -> tuple[np.ndarray, bool]:
     """Each item's rating, or its exponential, and its scale; and whether they are exponentials."""
-    exponentiated = bool(np.abs(ratings).max(initial=0) < _MODEST_RATING)
+    # With exponentials, a row takes only a division.
+    exponentiated = bool(np.abs(ratings).max(initial=0) < MODEST_RATING)
     # Side by side, so that a row touches one cache line of each table for each of its items.
     return np.stack([np.exp(ratings) if exponentiated else ratings, scales], axis=1), exponentiated
 

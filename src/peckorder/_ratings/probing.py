@@ -16,6 +16,7 @@ from peckorder._passes.runner import Runner
 from peckorder._passes.source import Batch
 from peckorder._passes.units import Units
 from peckorder._ratings.bradley_terry import prior_force
+from peckorder._ratings.likelihood import MODEST_RATING
 from peckorder._ratings.residuals import residuals_by_unit
 from peckorder._ratings.sandwich import STEADYING, ErrorParts, unseen_variance
 
@@ -93,10 +94,8 @@ def _probes(
         scattered = runner.run("drawing probes", partial(_SignedRows, ratings, columns), most_copies=1)
         probes, (squares, squared_variances) = scattered.probes, scattered.totals.T
     else:
-        probes, (squares, squared_variances) = (
-            np.zeros((len(ratings), len(columns))),
-            np.zeros((2, len(ratings))),
-        )
+        probes = np.zeros((len(ratings), len(columns)))
+        squares, squared_variances = np.zeros((2, len(ratings)))
         for number, (surprises, variances) in enumerate(residuals_by_unit(units, ratings), 1):
             probes += surprises.T @ _signs(surprises.shape[0], columns, number)
             squares += (surprises * surprises).sum(axis=0)
@@ -225,10 +224,8 @@ def _scatter(
         u, v = np.uint32(winners[k]), np.uint32(losers[k])
         if u == v:
             continue
-        weight, upset = (
-            weights[k] if len(weights) else 1.0,
-            1 / (1 + math.exp(min(ratings[u] - ratings[v], 600))),
-        )
+        weight = weights[k] if len(weights) else 1.0
+        upset = 1 / (1 + math.exp(min(ratings[u] - ratings[v], 2 * MODEST_RATING)))
         residual = math.sqrt(weight) * (upset - losers_share)
         pair = np.uint64(u) << np.uint64(32) | np.uint64(v)
         bits = mix(mix(np.uint64(first_row + k)) ^ pair) >> np.uint64(first_column)

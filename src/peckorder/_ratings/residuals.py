@@ -11,11 +11,10 @@ import numpy as np
 from peckorder._core.compiling import compiled_if_worthwhile, kernel
 from peckorder._passes.source import BATCH_ROWS
 from peckorder._passes.units import Ballots, Clusters, Units
+from peckorder._ratings.likelihood import MODEST_RATING
 
 # A block with more cells than this for each filled one is sparse, unless it is small anyway.
 _CELLS_PER_ENTRY = 8
-# Within this, neither the exponential of a rating nor the ratio of two overflows.
-_MODEST_RATING = 300.0
 
 
 class Residuals(NamedTuple):
@@ -44,7 +43,7 @@ def residual_cells(units: Units) -> int:
 
 
 def chance_of_winning(lead: np.ndarray) -> np.ndarray:
-    return 1 / (1 + np.exp(np.minimum(-lead, 2 * _MODEST_RATING)))
+    return 1 / (1 + np.exp(np.minimum(-lead, 2 * MODEST_RATING)))
 
 
 def _of_clusters(rows: Clusters, ratings: np.ndarray) -> Residuals:
@@ -60,7 +59,7 @@ def _of_clusters(rows: Clusters, ratings: np.ndarray) -> Residuals:
 
 
 def _of_ballots(file: Ballots, ratings: np.ndarray) -> Iterator[Residuals]:
-    strengths = np.exp(np.clip(ratings, -_MODEST_RATING, _MODEST_RATING))
+    strengths = np.exp(np.clip(ratings, -MODEST_RATING, MODEST_RATING))
     scales = np.sqrt(file.voters) * file.voter_weights
     field = file.ids[file.ids >= 0]
     if not len(field):

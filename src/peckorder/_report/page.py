@@ -35,7 +35,7 @@ _COMPONENT_ROW_BYTES = 100
 _MOST_COMPONENT_BYTES = 10**9
 # The table shows this many at a glance, so they get no plot.
 _FEW_RATINGS, _FEW_INTERVALS = 10, 60
-MOST_ITEMS = 60
+_MOST_CROSSTABLE_ITEMS = 60
 
 
 class Cell(NamedTuple):
@@ -47,7 +47,7 @@ class Cell(NamedTuple):
 
 def crosstable(wins: np.ndarray) -> list[list[Cell]] | None:
     """From the weights of wins, by place in the order. None if there are too many items, or too few."""
-    if not 1 < len(wins) <= MOST_ITEMS:
+    if not 1 < len(wins) <= _MOST_CROSSTABLE_ITEMS:
         return None
     met, lead = wins + wins.T, np.triu(wins - wins.T)
     lead += lead.T

@@ -9,10 +9,11 @@ import pytest
 
 from peckorder._bounds.multipliers import Multipliers
 from peckorder._bounds.sizing import Size
+from peckorder._core.clock import NEVER
 from peckorder._methods.search.branch_and_cut import BranchAndCut
 from peckorder._methods.search.component import Totals
 from peckorder._methods.search.problem import Effort
-from tests.helpers.proofs import NEVER, component_at, second_best, weighted_paley
+from tests.helpers.proofs import component_at, second_best, weighted_paley
 from tests.helpers.searching import margins_of, resources
 from tests.helpers.tournaments import cost_of, optimum_of, random_wins
 

@@ -8,7 +8,7 @@ import pytest
 from peckorder._bounds.triangles import packs_to, subset_room
 from peckorder._core.clock import NEVER
 from peckorder._methods.search.prefixes import prove_by_prefixes, search_prefixes
-from tests.helpers.proofs import NEVER, component_at, exact_optimum_of, paley, second_best
+from tests.helpers.proofs import component_at, exact_optimum_of, paley, second_best
 from tests.helpers.searching import resources
 from tests.helpers.tournaments import cost_of, optimum_of, random_wins
 

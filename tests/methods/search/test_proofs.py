@@ -21,7 +21,7 @@ from peckorder._bounds.simplex import Simplex
 from peckorder._bounds.sizing import Size
 from peckorder._bounds.triangles import Triangles
 from peckorder._core.budget import Budget
-from peckorder._core.clock import Clock
+from peckorder._core.clock import NEVER, Clock
 from peckorder._graph import few_items
 from peckorder._methods.search import prefixes, rankers
 from peckorder._methods.search.bounding import Bounder
@@ -31,7 +31,6 @@ from peckorder._methods.search.dense import DenseProblem
 from peckorder._methods.search.prefixes import search_prefixes
 from peckorder._methods.search.problem import Effort, Resources
 from tests.helpers.proofs import (
-    NEVER,
     PROPERTY,
     InterruptedClock,
     exact_cost_of,

@@ -33,7 +33,7 @@ def prove_cut(
     statement = Statement("vertices" if of_vertices else "arcs", order, required)
     if (collapsed := graph.collapsed_labels()) is not None:
         statement = statement._replace(merged=list(zip(labels, map(as_text, collapsed), strict=True)))
-    persistent = search.method == "exact" or "gap" in search.options
-    aim = Aim(removal.lower_bound, removal.guarantee.optimal, persistent, removal.stopped == "interrupted")
+    optimal = removal.guarantee.optimal
+    aim = Aim.after(search.method, search.options, removal.lower_bound, optimal, removal.stopped)
     runner, rows = search.run_on(graph.arcs).runner, named_rows([graph.rows], labels)
     return write_proof(path, statement, rows, aim, search.options.get("time_limit"), runner)

@@ -15,14 +15,14 @@ from peckorder._api.cutting.baselines import Baseline, SavedCut
 from peckorder._api.cutting.cut_proofs import prove_cut
 from peckorder._api.cutting.drawing import dot_lines
 from peckorder._api.cutting.keeping import Arcs, kept_arcs, refuse_cycle
-from peckorder._api.cutting.named_graph import NamedGraph, plain_number
+from peckorder._api.cutting.named_graph import NamedGraph
 from peckorder._api.cutting.origins import edges_behind, rows_behind
 from peckorder._api.cutting.solving import CutMethod, Removal, Search, cut_arcs, cut_vertices
 from peckorder._api.proofs import check_destination
-from peckorder._core.atomic import drafted
+from peckorder._core.atomic import drafted, refuse_overwriting
 from peckorder._core.errors import InputError, whole_number
 from peckorder._core.option_names import option
-from peckorder._core.phrases import arrow
+from peckorder._core.phrases import arrow, plain_number
 from peckorder._graph.arc_lists import ArcList
 from peckorder._methods.catalogue import checked_options
 from peckorder._passes.runner import Progress
@@ -202,8 +202,6 @@ def _drawing(path: str | os.PathLike[str] | None, inputs: list[Any]) -> Iterator
     if path is None:
         yield None
         return
-    files = [each for each in inputs if isinstance(each, str | os.PathLike) and os.path.isfile(each)]
-    if os.path.isfile(path) and any(os.path.samefile(path, file) for file in files):
-        raise InputError(f"{path}: is also an input. Choose another name for the drawing.")
+    refuse_overwriting(Path(path), inputs, "drawing")
     with drafted(Path(path)) as draft, open(draft, "w", encoding="utf-8", errors="backslashreplace") as file:
         yield file

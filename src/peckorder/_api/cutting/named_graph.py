@@ -138,11 +138,6 @@ class NamedGraph:
         return Names(self.names)
 
 
-def plain_number(weight: float) -> float:
-    """An int where that is exact, so that 3 imports do not print as 3.0."""
-    return int(weight) if weight.is_integer() and weight <= 2**53 else weight
-
-
 def _in_graph_words(text: str) -> str:
     for games, graphs in _IN_GRAPH_WORDS.items():
         text = re.sub(games, graphs, text)

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from peckorder._api.cutting.named_graph import NamedGraph, plain_number
+from peckorder._api.cutting.named_graph import NamedGraph
 from peckorder._api.naming import ids_by_label
+from peckorder._core.phrases import plain_number
 from peckorder._io.options import BadRows, Options
 from peckorder._io.tables.chunks import Chunk
 from peckorder._io.tables.layouts import Layout

@@ -197,7 +197,7 @@ class BallotSource(Source):
     ) -> None:
         self.labels, self._entries, self._last = labels, entries, last
         ranked = np.bincount(entries.ballots, minlength=len(weights))
-        placed_last = (len(labels) - ranked) * last
+        placed_last = len(labels) - ranked if last else np.zeros_like(ranked)
         self._decided_pairs = entries.pairs_per_ballot(entries.beaten, len(weights)) + ranked * placed_last
         self._tied_pairs = (
             entries.pairs_per_ballot(entries.tied_with, len(weights)) + placed_last * (placed_last - 1) // 2

@@ -67,7 +67,8 @@ def _names(text: str, candidates: int, file: str) -> list[str]:
     """A name on each line, which in Scottish files also gives a party; or else names side by side."""
     lines = [line for _, line in placed_lines(text, file)]
     crowded = any(len(re.findall(_QUOTED, line)) > 1 for line in lines)
-    if len(lines) < candidates + crowded:
+    # Lines with several quoted parts are one name each only if a title follows them too.
+    if len(lines) < (candidates + 1 if crowded else candidates):
         words = re.findall(rf"{_QUOTED}|\S+", "\n".join(lines))
         lines = words if crowded or len(lines) == 1 else lines
     if len(lines) < candidates or any(line.count('"') == 1 for line in lines[:candidates]):
@@ -113,7 +114,8 @@ def _split_ballots(lines: list[_Written], by_word: dict[str, str], warnings: lis
                 ballots.append(_Written(line.place, []))
             ballots[-1].words.append(word)
             ended = word == "0"
-            empty += ended and len(ballots[-1].words) == 2 < len(line.words)
+            if ended and len(ballots[-1].words) == 2 and len(line.words) > 2:
+                empty += 1
     if not ended:
         return lines
     if len({len(line.words) for line in lines}) > 1 or len(lines) == 1 or ballots == lines:

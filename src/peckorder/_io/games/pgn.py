@@ -57,7 +57,7 @@ class _Game(NamedTuple):
 class PgnSource(SpooledSource):
     def __init__(self, file: InputFile, options: Options) -> None:
         self._file, self._options = file, options
-        self.description = Description("PGN games" + ", reversed" * options.reverse)
+        self.description = Description("PGN games, reversed" if options.reverse else "PGN games")
 
     def parsed_labels(self) -> Sequence[Hashable]:
         return self._players

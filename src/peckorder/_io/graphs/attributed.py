@@ -161,15 +161,10 @@ class AttributedGraph:
         present = dict.fromkeys(key for layer in layers.values() for key in layer)
         by_lower_case = {key.lower(): key for key in present}
         if wanted is None:
-            usual = (by_lower_case[key] for key in _WEIGHTS if key in by_lower_case)
-            return next(
-                (
-                    key
-                    for key in usual
-                    if key.lower() == "weight" or all(map(is_number, _values(used, key) - {""}))
-                ),
-                None,
-            )
+            for key in filter(None, map(by_lower_case.get, _WEIGHTS)):
+                if key.lower() == "weight" or all(map(is_number, _values(used, key) - {""})):
+                    return key
+            return None
         if wanted.lower() not in by_lower_case:
             listed = first_few([*map(repr, present)], _FEW_ATTRIBUTES) or "none"
             raise InputError(f"{self.name}: no edge has the attribute {wanted!r}. They have: {listed}.")

@@ -38,7 +38,8 @@ def _graph(tokens: Tokens) -> AttributedGraph:
         line, key = tokens.line, _key(tokens)
         if key not in ("node", "edge") or not tokens.skip("["):
             value = _value(tokens)
-            directed = value in ("1", "true") if key == "directed" else directed
+            if key == "directed":
+                directed = value in ("1", "true")
             continue
         attributes = dict(_attributes(tokens))
         if key == "edge":

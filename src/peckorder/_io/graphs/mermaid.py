@@ -60,9 +60,8 @@ def read_mermaid(file: InputFile, options: Options) -> Source:
     parser = _Parser(file.whole_text(), file.name)
     graph = parser.parse()
     # dependency-cruiser counts its ids in base 36, and gives a file's folders as subgraphs.
-    counted = "0" in graph.nodes.keys() | parser.subgraphs.keys() and all(
-        map(_COUNTED_ID.fullmatch, graph.nodes)
-    )
+    from_zero = "0" in graph.nodes or "0" in parser.subgraphs
+    counted = from_zero and all(map(_COUNTED_ID.fullmatch, graph.nodes))
     if counted and parser.subgraphs:
         parser.label_by_paths()
     source = graph.source(options, named=counted)

@@ -23,9 +23,9 @@ def read_pajek(file: InputFile, options: Options) -> Source:
     network, inside = None, True
     for number, heading, lines in _sections(filled_lines(file, "%")):
         place, kind = f"{file.name}, line {number:,}", heading[0].lower()
-        if kind in ("*network", "*description", *_NOT_NETWORKS):
-            inside = inside if kind == "*description" else kind == "*network"
-        elif not inside:
+        if kind in ("*network", *_NOT_NETWORKS):
+            inside = kind == "*network"
+        elif kind == "*description" or not inside:
             continue
         elif kind != "*vertices" and network:
             network.read_links(place, heading, lines)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,13 @@ def whole_total(weight: float) -> int | None:
     return int(weight) if float(weight).is_integer() else None
 
 
+def require_square(matrix: Any, name: str) -> None:
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
+        raise InputError(
+            f"{name}: expected a square matrix of numbers, not {matrix.dtype} of shape {matrix.shape}"
+        )
+
+
 class MatrixSource(TiledSource):
     def __init__(
         self,
@@ -24,10 +32,7 @@ class MatrixSource(TiledSource):
         labels: Sequence[Hashable] | None = None,
         reverse: bool = False,
     ) -> None:
-        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
-            raise InputError(
-                f"{name}: expected a square matrix of numbers, not {matrix.dtype} of shape {matrix.shape}"
-            )
+        require_square(matrix, name)
         self._matrix, self._name, self._reverse = matrix.T if reverse else matrix, name, reverse
         self.labels = range(len(matrix)) if labels is None else labels
         meaning = "j over i" if reverse else "i over j"

@@ -21,7 +21,8 @@ def read_matrix_market(file: InputFile, options: Options) -> Source:
     sparse, pattern, skew = _banner(file)
     lines = filled_lines(file, "%")
     number, words = next(lines, (2, []))
-    size = declared_sizes(words, 2 + sparse, f"{name}, line {number}", "4 4 6" if sparse else "4 4")
+    example = "4 4 6" if sparse else "4 4"
+    size = declared_sizes(words, len(example.split()), f"{name}, line {number}", example)
     nodes = size[0]
     if nodes != size[1]:
         raise InputError(f"{name}: expected a square matrix, not one of {nodes:,} by {size[1]:,}.")

@@ -7,17 +7,14 @@ import numpy as np
 from peckorder._core.errors import InputError
 from peckorder._io import limits
 from peckorder._io.graphs.arc_source import GraphSource
-from peckorder._io.matrices.arrays import whole_total
+from peckorder._io.matrices.arrays import require_square, whole_total
 from peckorder._io.options import BadRows
 from peckorder._passes.source import Source
 
 
 def sparse_source(matrix: Any, name: str, reverse: bool = False) -> Source:
     """Entries on the diagonal count as self-comparisons, and so cost nothing."""
-    if matrix.shape != (matrix.shape[0],) * 2 or matrix.dtype.kind not in "biuf":
-        raise InputError(
-            f"{name}: expected a square matrix of numbers, not {matrix.dtype} of shape {matrix.shape}"
-        )
+    require_square(matrix, name)
     limits.check_size(name, matrix.shape[0], limits.MOST_ITEMS, "items")
     entries = matrix.tocoo()
     arcs = np.column_stack([entries.row, entries.col, entries.data.astype(np.float64)])
@@ -29,6 +26,6 @@ def sparse_source(matrix: Any, name: str, reverse: bool = False) -> Source:
             f"{name}: entry ({row:.0f}, {column:.0f}) is {weight}. Weights must be finite and not negative."
         )
     source = GraphSource(name, "sparse matrix", range(matrix.shape[0]), arcs, reverse=reverse, bad=BadRows())
-    source.description.layout = "sparse matrix" + ", reversed" * reverse
+    source.description.layout = "sparse matrix, reversed" if reverse else "sparse matrix"
     source.description.comparisons = whole_total(arcs[arcs[:, 0] != arcs[:, 1], 2].sum())
     return source

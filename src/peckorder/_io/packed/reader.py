@@ -45,9 +45,8 @@ def read_packed(file: InputFile, options: Options) -> Source:
         if not 0 <= footer["items"] <= MAX_ITEMS or len(source.labels or ()) != footer["items"]:
             raise ValueError("its items are miscounted")
         told = footer["description"]
-        source.description = Description(
-            **told | {"layout": f"packed{', reversed' * reverse}: {told['layout']}"}
-        )
+        kind = "packed, reversed" if reverse else "packed"
+        source.description = Description(**told | {"layout": f"{kind}: {told['layout']}"})
         if told["ties"] and "ties" not in footer and _NO_TIES not in " ".join(told["notes"]):
             source.description.notes.append(
                 f"this packed file is of version 1, which {_NO_TIES}, so ratings and records leave "

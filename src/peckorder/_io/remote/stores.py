@@ -99,7 +99,9 @@ class StoredObject(Remote):
             with system.open_input_file(key) as file:
                 size = file.size()
                 # Google unpacks some objects as it sends them. A byte beyond the stored size shows that.
-                wanted = size - start + google if stop >= size else stop - start
+                wanted = min(stop, size) - start
+                if google and stop >= size:
+                    wanted += 1
                 data = file.read_at(wanted, start) if start < size else b""
             # Asked afterwards, to show that the object was not replaced meanwhile.
             if google:

@@ -154,7 +154,7 @@ def _requested(url: str, name: str, headers: dict[str, str]) -> Iterator[Any]:
 
 
 def _why_unreached(error: OSError) -> str:
-    return os.strerror(error.errno) if (error.errno or 0) > 0 and error.errno else "the host was not found"
+    return os.strerror(error.errno) if error.errno and error.errno > 0 else "the host was not found"
 
 
 def _refusal(name: str, status: int) -> Exception:

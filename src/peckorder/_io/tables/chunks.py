@@ -111,7 +111,9 @@ class Chunk:
         """The place and the content of the first of these rows."""
         row = int(rows.argmax())
         cell = self.arrays[column.at][row].as_py()
-        shown = self._table.null if cell is None else "empty" if is_blank(cell) else repr(cell)[:200]
+        shown = "empty" if is_blank(cell) else repr(cell)[:200]
+        if cell is None:
+            shown = self._table.null
         return f"{self._table.name}, row {self.first_row + row}: {column} is {shown}"
 
 

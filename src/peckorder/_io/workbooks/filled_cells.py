@@ -54,11 +54,10 @@ class Sheet:
             return []
         row, column = min(self.errors)
         text = self.rows[row][column]
-        remedy = "; open the workbook in a spreadsheet and save it, to compute its formulas"
-        return [
-            f"{name}: cells that hold no value: {len(self.errors):,}, such as {text} in "
-            f"{address(row, column)}{remedy * (text == UNCOMPUTED)}"
-        ]
+        example = f"{text} in {address(row, column)}"
+        if text == UNCOMPUTED:
+            example += "; open the workbook in a spreadsheet and save it, to compute its formulas"
+        return [f"{name}: cells that hold no value: {len(self.errors):,}, such as {example}"]
 
 
 def text_allowance(stream: IO[bytes], name: str) -> limits.Allowance:

@@ -95,8 +95,10 @@ class _Ladder:
     def _unmet(self, item: int) -> Iterator[int]:
         """Nearest first. Half of the items look up before down, so that neither direction is favoured."""
         place, met, items = self._places[item], self._met_by(item), len(self._order)
+        if len(met) >= items - 1:
+            return
         direction = 1 if place % 2 else -1
-        for distance in range(1, items if len(met) < items - 1 else 0):
+        for distance in range(1, items):
             for other in (place + direction * distance, place - direction * distance):
                 if 0 <= other < items and self._order[other] not in met:
                     yield self._order[other]

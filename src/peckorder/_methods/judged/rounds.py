@@ -38,6 +38,10 @@ class Design(NamedTuple):
     both_orders: bool = False
     seed: int = 0
 
+    @property
+    def calls_per_question(self) -> int:
+        return 2 if self.both_orders else 1
+
     def default_budget(self, items: int) -> int:
         budget = int(2 * items * math.log2(max(1, items)))
         if self.size > 2 and items > 1:
@@ -47,7 +51,7 @@ class Design(NamedTuple):
     def most_questions(self, items: int) -> int:
         """A pair is asked about once, or once each way, but a list may be shown in every order."""
         if self.size == 2 or items < 2:
-            return math.comb(items, 2) * (1 + self.both_orders)
+            return math.comb(items, 2) * self.calls_per_question
         return math.perm(items, min(items, self.size))
 
 
@@ -105,7 +109,11 @@ class Rounds:
             ask(questions, self._hear)
             self.evidence.add(self._waiting.pop(self._round, []))
             complete = not plan or len(self.evidence.verdicts) == math.comb(items, 2)
-            if complete or len(self.entries) < expected or budget - expected < 1 + self._design.both_orders:
+            if (
+                complete
+                or len(self.entries) < expected
+                or budget - expected < self._design.calls_per_question
+            ):
                 break
             self._round += 1
         # The budget may have ended with the last pair, before an empty plan could show that.
@@ -164,7 +172,7 @@ class Rounds:
             halves = [shown for shown in both_ways if shown in begun and shown[::-1] not in begun]
         questions = [shown[::-1] for shown in sorted(halves)][:budget]
         fresh = [shown for shown in plan if shown not in begun and shown[::-1] not in begun]
-        fresh = fresh[: (budget - len(questions)) // (1 + both_orders)]
+        fresh = fresh[: (budget - len(questions)) // self._design.calls_per_question]
         return questions + fresh + ([shown[::-1] for shown in fresh] if both_orders else [])
 
     def _hear(self, question: Question, answer: Answer, receipt: Receipt | None = None) -> None:

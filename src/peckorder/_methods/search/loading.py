@@ -98,7 +98,7 @@ def load_instance(run: Run, method: str, start: np.ndarray | None = None) -> tup
         raise InputError(f"method '{method}' reads the input twice. Give {option('passes', 2)}{quicker}.")
     on_disk = method == "search" and belongs_on_disk(run)
     if not on_disk:
-        leaner = "" if run.required else option("method", "stream")
+        leaner = "" if run.required else f"{option('method', 'stream')} to rank it"
         run.budget.require(search_bytes(census, run.required), f"method {method!r}", leaner)
     if method == "search" and _belongs_on_workers(run):
         margins, unavoidable, ratings = _load_on_workers(run)

@@ -26,6 +26,11 @@ def shares_of(items: int) -> int:
     return 1 << min(4, (items // 16_384).bit_length())
 
 
+def shift_at(turn: int) -> float:
+    """A share from 0 to 1 by which to move edges. Steps of the golden section spread evenly."""
+    return (turn * 0.382) % 1
+
+
 def fit_model(profile: Profile) -> Model:
     band, bucket = profile.band, profile.bucket_of_rank
     buckets = profile.sums.shape[1]

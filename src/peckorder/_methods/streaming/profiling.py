@@ -9,7 +9,7 @@ import numpy as np
 from peckorder._core.orders import ranks_of
 from peckorder._methods.streaming import profile_shape
 from peckorder._methods.streaming.cheapest import Cheapest
-from peckorder._methods.streaming.estimated_margins import fit_model
+from peckorder._methods.streaming.estimated_margins import fit_model, shift_at
 from peckorder._methods.streaming.long_moves import buckets_look_misplaced, move_far, swap_runs
 from peckorder._methods.streaming.profile import Profile, Shape
 from peckorder._methods.streaming.short_moves import sweep_near
@@ -49,7 +49,7 @@ def checkpoint_has_profiles(run: Run, shape: Shape) -> bool:
 def _profiler(shape: Shape, order: np.ndarray, turn: int) -> Callable[[], Profile]:
     items = len(order)
     # Bucket edges shift from pass to pass, so that no pair stays hidden behind the same averages.
-    shift = (turn * 0.382) % 1
+    shift = shift_at(turn)
     bucket_of_rank = (np.arange(items) * ((shape.buckets - shift) / items) + shift).astype(np.int32)
     return partial(Profile, shape, ranks_of(order), bucket_of_rank)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from peckorder._core.compiling import kernel
 from peckorder._core.orders import ranks_of
-from peckorder._methods.streaming.estimated_margins import Model, shares_of
+from peckorder._methods.streaming.estimated_margins import Model, shares_of, shift_at
 
 # In units of the largest margin; above the rounding error of float32 estimates.
 LEAST_GAIN = 1e-4
@@ -19,7 +19,7 @@ def sweep_near(order: np.ndarray, model: Model, turn: int, pool: Executor) -> fl
     """
     count, places = shares_of(len(order)), ranks_of(order)
     edges = np.arange(count + 1) * len(order) // count
-    edges[1:-1] += int(len(order) / count * ((turn * 0.382) % 1 - 0.5) / 8)
+    edges[1:-1] += int(len(order) / count * (shift_at(turn) - 0.5) / 8)
     sweeps = [pool.submit(_sweep, order, places, edges[k], edges[k + 1], *model) for k in range(count)]
     return sum(sweep.result() for sweep in sweeps)
 

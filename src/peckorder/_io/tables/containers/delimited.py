@@ -57,8 +57,8 @@ class DelimitedTable(Table):
         ruled = heading.headed and _NOT_ROWS["|"].match("\n" + "".join(lines[heading.start :][:1]))
         self._not_rows = None if self._exact and not ruled else _NOT_ROWS.get(self._separator)
         # Wide tables copied from the web repeat their header every so often.
-        repeatable = self.header_line and self._width > 3
-        repeatable &= not (heading.subheadings or is_number(heading.names[0]))
+        wide = bool(self.header_line) and self._width > 3
+        repeatable = wide and not heading.subheadings and not is_number(heading.names[0])
         self._header = lines[heading.start - 1].rstrip("\n") + "\n" if repeatable else None
         if heading.subheadings:
             self.notes.append(f"{self.name}: the header has more than one row")

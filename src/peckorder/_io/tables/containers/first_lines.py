@@ -102,7 +102,8 @@ def _evident_heading(lines: Sequence[str], wanted: Layout) -> Heading:
     two_rows = header_row.is_subheader(header.cells, cells)
     # R writes no heading over its row names.
     cornerless = bool(cells) and all(len(row) == len(header.cells) + 1 and row[-1] for row in cells)
-    if not two_rows and not header_row.seems_header([""] * cornerless + header.cells, cells, wanted):
+    headings = ["", *header.cells] if cornerless else header.cells
+    if not two_rows and not header_row.seems_header(headings, cells, wanted):
         return without_header(separator, rows, filled, wanted)
     titles = [title for at, title in filled if at < header.start]
     # A sparse row over a full row of different headings only groups the columns.

@@ -59,5 +59,8 @@ def _plainly_quoted(block: str) -> bool:
 def _spans_rows(block: str, start: int, stop: int, width: int) -> bool:
     """Whether this text runs over several lines, and the first two are rows if quotes are ignored."""
     first, second = block.rfind("\n", 0, start) + 1, block.find("\n", start, stop - 1) + 1
-    end = block.find("\n", second) % (len(block) + 1)
-    return second > 0 and block.count("\t", first, second) == block.count("\t", second, end) == width - 1 > 0
+    if second == 0 or width < 2:
+        return False
+    if (end := block.find("\n", second)) < 0:
+        end = len(block)
+    return block.count("\t", first, second) == block.count("\t", second, end) == width - 1

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from peckorder._core.errors import InputError
+from peckorder._core.errors import InputError, UnknownColumnsError
 from peckorder._core.option_names import option
 from peckorder._core.phrases import counted
 from peckorder._io.options import Options
@@ -38,7 +38,7 @@ def refusal(table: Table, offers: dict[str, str], fault: str = "") -> InputError
     if offers:
         seems = ", or else ".join(dict.fromkeys(offers.values()))
         use = "use one of" if len(offers) > 1 else "use"
-        return InputError(f"{opening} It seems to have {seems}. If so, {use}:{''.join(offers)}")
+        return UnknownColumnsError(f"{opening} It seems to have {seems}. If so, {use}:{''.join(offers)}")
     items = [column for column in table.columns if column.says_only(Role.ITEM)]
     if [len(column.counts) for column in items] == [1] and any(c.says(Role.MARK) for c in table.columns):
         opening += f" {items[0]} never changes: if each item has a file, put all their rows in one."
@@ -46,7 +46,7 @@ def refusal(table: Table, offers: dict[str, str], fault: str = "") -> InputError
         opening += f" {sides[0].first} and {sides[0].second} may be the sides of a duel."
     elif not any(column.says(Role.VOTER | Role.OUTCOME | Role.PLACE) for column in table.columns):
         opening += " It may hold no comparisons."
-    return InputError(f"{opening} {_FLAGS.format_map({word: option(word) for word in _KEYWORDS})}")
+    return UnknownColumnsError(f"{opening} {_FLAGS.format_map({word: option(word) for word in _KEYWORDS})}")
 
 
 def suggestions(table: Table, options: Options, proposals: Sequence[Proposal]) -> dict[str, str]:

@@ -73,10 +73,11 @@ def read_lists(scan: Scan, layout: Layout) -> Source:
         entries.add(ballots, ids, keys)
         rows += len(chunk.kept)
     repeats = entries.drop_repeats()
-    where = "down each of" if layout.transpose else "in each cell of" if separator else "along"
-    text = f"lists of names {where} {listed(columns, 4)}, best first" + "".join(
-        f", weight {c}" for c in weight
-    )
+    where = "in each cell of" if separator else "along"
+    if layout.transpose:
+        where = "down each of"
+    text = f"lists of names {where} {listed(columns, 4)}, best first"
+    text += "".join(f", weight {column}" for column in weight)
     ballot_weights = np.ones(len(columns)) if layout.transpose else np.concatenate(weights)
     source = ballot_source(scan, names.items.labels, entries, ballot_weights, text, lambda _: table.name)
     if (

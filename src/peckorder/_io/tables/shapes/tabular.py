@@ -123,12 +123,17 @@ class TabularSource(SpooledSource):
         told.warnings += reader.bad.warnings() + twin_warnings(reader.clusters.ids, "clusters")
         told.warnings += name_warnings(reader.items.labels, self.options, reader.by_winner)
 
-        def joined(k: int, usual: object) -> np.ndarray:
-            parts = [np.full(len(rows.winners), usual) if rows[k] is None else rows[k] for rows in chunks]
-            return np.concatenate([np.full(0, usual), *parts])
+        def joined(field: str, blank: object) -> np.ndarray:
+            columns = [(len(rows.winners), getattr(rows, field)) for rows in chunks]
+            filled = [np.full(count, blank) if column is None else column for count, column in columns]
+            return np.concatenate([np.full(0, blank), *filled])
 
-        number = np.int32(0)
-        rows = Rows._make(starmap(joined, enumerate((number, number, 1.0, False, number, number, False))))
+        blanks = dict.fromkeys(Rows._fields, np.int32(0)) | {
+            "weights": 1.0,
+            "tied": False,
+            "second_won": False,
+        }
+        rows = Rows._make(starmap(joined, blanks.items()))
         return rows._replace(second_won=None) if any(each.second_won is None for each in chunks) else rows
 
 
