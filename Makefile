@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 OLDEST := .venv-minimums
+# Container images often turn bytecode off, and the tests start the command hundreds of times.
+export PYTHONDONTWRITEBYTECODE :=
 
 .PHONY: demo test lint browser peers docs minimums bench
 
@@ -36,7 +38,7 @@ docs: .venv/.installed-docs
 # and the manual's lists, as an old Typer on a new Click loses the help of arguments.
 # Each version of Numba needs a cache of its own.
 minimums: $(OLDEST)/.installed
-	PYTHONDONTWRITEBYTECODE= NUMBA_CACHE_DIR=$(CURDIR)/$(OLDEST)/kernels \
+	NUMBA_CACHE_DIR=$(CURDIR)/$(OLDEST)/kernels \
 		$(OLDEST)/bin/python -m pytest --numprocesses auto --dist worksteal \
 		tests/core tests/end_to_end --ignore tests/end_to_end/test_public_data.py \
 		--ignore tests/end_to_end/test_reference.py $(ARGS)
