@@ -87,6 +87,23 @@ def test_a_table_that_is_not_understood_is_refused_in_the_words_of_graphs(folder
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [("a.py", "import os\nimport b\n"), ("a.js", "const b = require('b')\n"), ("a.c", "#include b\nint a\n")],
+)
+def test_source_code_is_not_taken_for_its_graph(folder, name, code):
+    (folder / "shop").mkdir()
+    (folder / "shop" / name).write_text(code)
+    assert "is source code" in cut("shop", status=2).stderr
+
+
+def test_data_are_read_whatever_their_file_is_called(folder):
+    (folder / "arcs.py").write_text("a b\nb a\n")
+    (folder / "words.py").write_text("import export\nexport import\n")
+    for arguments in ("arcs.py", "words.py --format csv", "words.py --winner 1 --loser 2"):
+        assert json.loads(cut(f"{arguments} --json").stdout)["cost"] == 1
+
+
 def test_an_edge_list_does_not_repeat_its_weights_as_rows(folder):
     (folder / "arcs.txt").write_text("1 2 3\n2 1 5\n")
     assert cut("arcs.txt").stdout.splitlines()[1] == "1,2,3,true,1 -> 2 -> 1,"

@@ -84,6 +84,8 @@ FORMATS = {
 TABLES = ("csv", "jsonl", "parquet", "arrow")
 WORKBOOKS = ("xlsx", "xls", "ods")
 DATABASES = ("sqlite", "duckdb")
+_SOURCE_SUFFIX = re.compile(r"\.(?:pyi?|[cm]?[jt]sx?|vue|svelte|rb|go|rs|java|kt|cs|php|[ch](?:pp)?)$")
+_IMPORT = re.compile(r"^[ \t]*+(?:import|from|export|package|use|using|require|#include)\b|\brequire\(", re.M)
 _PICKLES = (b"\x80\x04\x95", b"\x80\x05\x95")
 # A checksum, a word that text may hold too, and a version in eight bytes.
 _DUCKDB = re.compile(rb".{8}DUCK..\0{6}", re.S)
@@ -157,6 +159,11 @@ def _zipped_kind(file: InputFile) -> str:
 def _text_kind(file: InputFile, wanted: Layout) -> str:
     with file.text(keep_stray_bytes=True) as text:  # the reader refuses them, if they matter to it
         head = text.read(_HEAD_CHARACTERS)
+    if _SOURCE_SUFFIX.search(file.name) and _IMPORT.search(head) and not _states_a_table(wanted):
+        raise InputError(
+            f"{file.name}: is source code. To find its cycles, first list its imports as a table with the "
+            f"columns source,target, as grimp or madge can. If it is data, give {option('format')}."
+        )
     start = head.lstrip()[:_MARKED_CHARACTERS]
     for kind, format in FORMATS.items():
         if format.marked and format.marked(start):
