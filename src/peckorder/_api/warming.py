@@ -1,4 +1,4 @@
-"""Made-up inputs on which `rank` reaches every kernel that its default runs commonly need.
+"""Made-up inputs which reach every kernel that the everyday commands need, with no flags.
 
 A kernel is compiled for each combination of its arrays' types. Those depend on the shape of the input, and
 on whether its sums of weights fit 16 bits, fit 32, or need floats.
@@ -13,6 +13,7 @@ import numpy as np
 
 from peckorder._api.converting import convert
 from peckorder._api.cutting.function import cut
+from peckorder._api.inspection import inspect
 from peckorder._api.ranking import rank
 from peckorder._core.compiling import interpreting
 from peckorder._io.ballots.ballot_source import from_rankings
@@ -21,7 +22,7 @@ from peckorder._io.objects.callables import from_batches
 _WEIGHTS = {"small": 2, "large": 50_000, "fractional": 0.3}
 # An interpreted kernel calls other kernels from Python, so those need compiling on their own too.
 _ALSO_INTERPRETED = ("a few items", "a small tournament")
-_ALSO_CUT = "a thin weighted graph"
+_ALSO_CUT, _ALSO_RATED = "a thin weighted graph", "a small league"
 
 
 def warm_with(title: str, data: Any) -> None:
@@ -29,9 +30,12 @@ def warm_with(title: str, data: Any) -> None:
     for always in (True, False) if title in _ALSO_INTERPRETED else (False,):
         with interpreting(always):
             rank(data)
-    if title == _ALSO_CUT:
-        with interpreting(False):
+    with interpreting(False):
+        if title == _ALSO_CUT:
             cut(data)
+        elif title == _ALSO_RATED:
+            inspect(data)
+            rank(data, "bradley-terry")
 
 
 def warming_inputs(folder: Path) -> dict[str, Callable[[], Any]]:

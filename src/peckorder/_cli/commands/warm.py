@@ -6,7 +6,7 @@ from peckorder._core.stopping import scratch_folder
 
 
 def warm() -> None:
-    """Compile now what default runs of `rank` need, as when building a container image.
+    """Compile now what everyday runs need, as when building a container image.
 
     It ranks made-up inputs of every common shape, which takes a minute or two.
     """
