@@ -22,7 +22,7 @@ from peckorder._io.objects.callables import from_batches
 _WEIGHTS = {"small": 2, "large": 50_000, "fractional": 0.3}
 # An interpreted kernel calls other kernels from Python, so those need compiling on their own too.
 _ALSO_INTERPRETED = ("a few items", "a small tournament")
-_ALSO_CUT, _ALSO_RATED = "a thin weighted graph", "a small league"
+_ALSO_CUT, _ALSO_RATED = "a thin weighted graph", "a sparse league"
 
 
 def warm_with(title: str, data: Any) -> None:
