@@ -166,3 +166,9 @@ def test_a_missing_extra_gives_the_install_hint():
         -1
     ]
     assert "InputError" in last and last.endswith("pip install 'peckorder[report]'")
+
+
+def test_a_judged_result_with_a_tie_for_first_has_a_report():
+    cycle = [("a", "b"), ("b", "c"), ("c", "a")]
+    judged = peckorder.rank_by_judge(["a", "b", "c"], lambda x, y: (x, y) in cycle, budget=3)
+    assert "First place is tied" in report(cycle, judged)

@@ -56,7 +56,7 @@ def tie_for_first(winners: list) -> str:
 
 def tie_break(result: "Result", winners: list) -> str:
     """Why the first of the result's order stands above the other winners."""
-    if not METHODS[result.method].searches:
+    if result.method not in METHODS or not METHODS[result.method].searches:
         return f"of those orders, this is the one that method {result.method!r} came to"
     name, rule = as_text(result.order[0]), "of those orders, this one was chosen to be close to the ratings"
     if result.ratings is None:

@@ -85,7 +85,9 @@ TABLES = ("csv", "jsonl", "parquet", "arrow")
 WORKBOOKS = ("xlsx", "xls", "ods")
 DATABASES = ("sqlite", "duckdb")
 _SOURCE_SUFFIX = re.compile(r"\.(?:pyi?|[cm]?[jt]sx?|vue|svelte|rb|go|rs|java|kt|cs|php|[ch](?:pp)?)$")
-_IMPORT = re.compile(r"^[ \t]*+(?:import|from|export|package|use|using|require|#include)\b|\brequire\(", re.M)
+_IMPORT = re.compile(
+    r"^ *+(?:from \S++ )?(?:import|export|package|use|using|require|#include) |\brequire\(", re.M
+)
 _PICKLES = (b"\x80\x04\x95", b"\x80\x05\x95")
 # A checksum, a word that text may hold too, and a version in eight bytes.
 _DUCKDB = re.compile(rb".{8}DUCK..\0{6}", re.S)

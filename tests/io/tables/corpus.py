@@ -162,6 +162,10 @@ CORPUS = {
     "a label of 0 or 1": coded("text_a,text_b,label", "1", "0"),
     "the winner's side": coded("Aff,Neg,Win,Aff Points,Neg Points", "Aff,28.5,29", "Neg,29,28.5"),
     "a flag for the second side": coded("gull,tern,tern_won", "0", "1"),
+    "a flag against the second side": coded("gull,tern,win_vs_tern", "1", "0"),
+    "a flag against the first side": coded("gull,tern,tern_beat_gull", "0", "1"),
+    "a flag against a rival": coded("team,rival,won_against_rival", "1", "0"),
+    "codes beside an opponent": coded("deck,opponent,winner", "W", "L"),
     "words run together": coded("HTEAM,ATEAM,FULLRESULT", "H", "A", "D"),
     "numbers that won and lost": games("judge,Won,Lost,seconds", "9,{wi},{li},{k}", name=number),
     "ids of those who won": games("left,right,won,lost,score", "{i},{j},{wi},{li},", name=number),
@@ -222,6 +226,10 @@ CORPUS = {
         + "".join(f"{k},{tree},{tree} SC,2:1{k}.5\n" for k, tree in enumerate(TREES, 1)),
         [TREES],
     ),
+    "places for several measures": contests("metric,model,rank", "loss {k},{item},{place}"),
+    "ranked measures": contests("voter,measure,rank", "v{k},{item},{place}"),
+    "ranked files": contests("voter,filename,rank", "v{k},{item},{place}"),
+    "models and their libraries": contests("dataset,model,library,rank", "d{k},{item},lib{id},{place}"),
     "stated contests": contests("x,y,z", "{k},{item},{value}", contest="x", item="y", value="z"),
     # Grids.
     "places by item": by_item("tree", JUDGES),
@@ -236,6 +244,28 @@ CORPUS = {
         + "".join(f"{tree},{90 - k},{k % 2},MIT\n" for k, tree in enumerate(TREES)),
         [TREES],
     ),
+    "a leaderboard that rises": ballots(
+        "player,strokes\n" + "".join(f"{tree},{68 + k}\n" for k, tree in enumerate(TREES)), [TREES]
+    ),
+    "seats and their scores": ballots(
+        [
+            [f"{word}{seat}" for word in ("player", "score") for seat in range(1, 5)],
+            *([*ballot[::-1], 1, 3, 5, 8] for ballot in BALLOTS),
+        ]
+    ),
+    "a matrix of few wins": Sample(
+        ",A,B,C,D,E\nA,,2,1,3,\nB,,,1,,2\nC,,,,1,2\nD,,,,,1\nE,,,,,\n",
+        dict(
+            zip(
+                map(tuple, ("AB", "AC", "AD", "BC", "BE", "CD", "CE", "DE")),
+                (2, 1, 3, 1, 2, 1, 2, 1),
+                strict=True,
+            )
+        ),
+        {},
+    ),
+    "scored files": by_item("filename", [f"{judge}_score" for judge in JUDGES], merit),
+    "scored participants": by_item("Participants", ["score1", "score2", "score3"], merit),
     "a flag beside ratings": ballots(
         "item,rating 1,rating 2,new\nAsh,9,8,FALSE\nElm,7,5,TRUE\n", [["Ash", "Elm"]] * 2
     ),

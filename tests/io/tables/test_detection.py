@@ -301,3 +301,23 @@ def test_a_refusal_offers_the_command_that_fits(tmp_path, content, advice):
         peckorder.read(save(tmp_path, content))
     assert advice in str(refusal.value).splitlines()[1]
     assert totals(suggested(str(refusal.value))[0])
+
+
+@pytest.mark.parametrize(
+    ("names", "warned"), [(("results", "predictions"), True), (("Round 1", "Round 2"), False)]
+)
+def test_lists_in_one_object_are_joined_in_silence_only_if_they_are_numbered(tmp_path, names, warned):
+    path = tmp_path / "season.json"
+    path.write_text(json.dumps({name: [{"winner": name, "loser": "b"}] for name in names}))
+    found = peckorder.inspect(path)
+    assert (found.comparisons, any("make one table" in warning for warning in found.warnings)) == (2, warned)
+
+
+@pytest.mark.parametrize("word", ["losses", "errors"])
+def test_what_a_side_did_badly_is_not_offered_as_its_score(tmp_path, word):
+    content = lines(
+        f"gull,tern,gull_{word},tern_{word}", lambda k: "{},{},".format(*game(k)) + f"{k + 3},{k * 7 % 11}"
+    )
+    with pytest.raises(peckorder.InputError) as refusal:
+        peckorder.read(save(tmp_path, content))
+    assert not suggested(str(refusal.value))

@@ -26,21 +26,22 @@ class Role:
     ITEM = _words(
         "team player model item name club side fighter competitor contestant candidate system agent bot "
         "engine driver rider athlete runner horse classifier algorithm method solver generator option "
-        "alternative entry school boxer wrestler skater estimator llm library framework"
+        "alternative entry school boxer wrestler skater estimator llm"
     )
     ENTRY = _words(
         "participant presenter applicant student project poster paper proposal submission product sample "
-        "country nation animal individual condition stimulus image photo song document film movie language"
+        "country nation animal individual condition stimulus image photo song document film movie language "
+        "library framework"
     )
     NAME = _words("name id code abbr abbreviation text p neutral display full username user")
     ACTOR = _words("actor initiator aggressor")
     # Who gives marks; whoever or whatever gives one ballot; and what else tells contests apart.
     JUDGE = _words("judge juror jury rater reviewer annotator evaluator grader voter voting")
-    TASK = _words("dataset data task benchmark problem instance file")
+    TASK = _words("dataset data task benchmark problem instance")
     VOTER = _words("voter judge respondent rater timestamp email participant subject ballot user") | TASK
     PROMPT = _words("question prompt instruction")
     CONTEST = _words("game match comparison race event contest tournament track query round season year from")
-    ROUND = _words("iteration seed fold run week turn heat stage trial n size")
+    ROUND = _words("iteration seed fold run week turn heat stage trial n size file")
     METRIC = _words("metric measure")
     GROUP = _words("dataset group query query_id qid")
     SERIAL = _words("id no number index idx rownames unnamed 0 date time year")
@@ -58,6 +59,7 @@ class Role:
     MARK = _words("score scores points rate rating ratings stars")
     MERIT = _words("accuracy acc score value rating points pts goals f auc mrr result votes mean runs")
     COST = _words("loss error err rmse mse mae time runtime seconds duration latency perplexity wer cost")
+    FAULT = _words("errors faults fouls mistakes")
     SUMMARY = _words("average avg mean median overall total parameters params size price votes")  # no judge's
     PLACE = _words("position pos place placing rank ranking rk finish ranks rankings ranked places placement")
     ORDER = _words("rank ranks ranked ranking order choice pref preference place priority")
@@ -67,6 +69,8 @@ class Role:
     AMOUNT = _words("n num number votes voters value games total amount")
     VALID = _words("valid approved accepted completed finished")
     VOID = _words("invalid excluded void cancelled canceled deleted spam spoiled")
+    # In an outcome's heading, the side that follows one of these is the opponent.
+    VERSUS = _words("beat beats defeated defeats outperforms vs versus over against than to")
     # Words that change no meaning, and those that show only that a row is a header.
     FILLER = _words("the is more final finishing overall full time ft total match game human judge response")
     COLUMN = _words("node id entity col column first second opponent recipient rank choice home away")
@@ -146,7 +150,9 @@ _NEGATED = re.compile(rf"\b(?:not|non|less|least) (?:{'|'.join(Role.WINNER)})\b"
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+|\d+")
 _KNOWN = {word for role in vars(Role).values() if isinstance(role, dict) for word in role}
 _KNOWN.update(*itertools.chain(*MARKERS.values()))
-_PLURALS = {f"{word}s": word for word in Role.ITEM | Role.ENTRY | Role.JUDGE | Role.VOTER}
+# Rows headed 'participants' or 'tasks' are as often what is ranked as who ranks it.
+_PLURALS = {f"{word}s": word for word in Role.ITEM | Role.ENTRY if word not in Role.VOTER}
+_PLURALS |= {f"{word}s": word for word in [*Role.JUDGE, "dataset"]}
 # These are parted even from an unknown word, as in `avgrank`; but not in `Frank`.
 _SUFFIXED = re.compile(r"(\w\w+)(rank)|(\w+)(score|points)|(pts|score)([wl])")
 

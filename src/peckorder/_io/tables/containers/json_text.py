@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any, TextIO
 
 from peckorder._core.errors import InputError
+from peckorder._core.option_names import option
 from peckorder._core.phrases import first_few
 from peckorder._io import limits
 from peckorder._io.options import BadRows
@@ -50,7 +51,7 @@ def whole_table(file: InputFile) -> list[Record] | None:
         raise InputError(
             f"{file.name}: not a JSON object ({reason}). Check that the file is whole."
         ) from error
-    return None if _without_filler(content[end:]) else _rows_in(document, file.name)
+    return None if _without_filler(content[end:]) else _rows_in(document, file)
 
 
 def is_array(file: InputFile) -> bool:
@@ -114,9 +115,9 @@ def _elements(text: TextIO, name: str) -> Iterator[Any]:
         raise refuse("more text follows its end")
 
 
-def _rows_in(document: dict[str, Any], name: str) -> list[Record]:
+def _rows_in(document: dict[str, Any], file: InputFile) -> list[Record]:
     """In any of the orientations that pandas writes, or as a list of records beside other fields."""
-    values = list(document.values())
+    values, name = list(document.values()), file.name
     if isinstance(document.get("columns"), list) and _holds(document.get("data"), list):
         rows = [dict(zip(map(str, document["columns"]), row, strict=False)) for row in document["data"]]
         if any(len(row) != len(document["columns"]) for row in document["data"]):
@@ -125,7 +126,7 @@ def _rows_in(document: dict[str, Any], name: str) -> list[Record]:
         return _named(index, rows) if isinstance(index, list) and len(index) == len(rows) else [*rows]
     if lists := [key for key, value in document.items() if _holds(value, dict)]:
         if len(lists) > 1:
-            return _stacked({key: document[key] for key in lists}, name)
+            return _stacked({key: document[key] for key in lists}, file)
         return document[lists[0]] if _is_wrapper(document) else [document]
     if _holds(values, list):
         _check_filled(name, values, max(map(len, values)))
@@ -147,14 +148,17 @@ def _rows_in(document: dict[str, Any], name: str) -> list[Record]:
     return [document]
 
 
-def _stacked(tables: dict[str, list[dict[str, Any]]], name: str) -> list[Record]:
+def _stacked(tables: dict[str, list[dict[str, Any]]], file: InputFile) -> list[Record]:
     """Lists of records with the same keys, as the rounds of a season are. A last column says which."""
+    names = first_few([*map(repr, tables)], 30)
     if len({frozenset(records[0]) for records in tables.values()}) > 1:
-        raise InputError(
-            f"{name}: holds several tables ({first_few([*map(repr, tables)], 30)}). Save one alone."
-        )
+        raise InputError(f"{file.name}: holds several tables ({names}). Save one alone.")
     taken = {key for records in tables.values() for record in records for key in record}
     heading = next(heading for k in itertools.count() if (heading := "list" + "_" * k) not in taken)
+    choice = option("where", f"{heading}={next(iter(tables))}")
+    warning = f"{file.name}: its lists {names} make one table, of which {choice} keeps one"
+    if len({re.sub(r"\d+", "", key) for key in tables}) > 1 and warning not in file.warnings:
+        file.warnings.append(warning)
     return [record | {heading: key} for key, records in tables.items() for record in records]
 
 

@@ -120,9 +120,11 @@ def _columns_in_reverse(trial: Trial) -> Iterator[Sign]:
 def _several_measures(trial: Trial) -> Iterator[Sign]:
     """A long table may hold accuracies and losses in one column, and name each row's measure in another."""
     layout = trial.layout
-    for column in map(trial.table.column, layout.contest if layout.place or layout.value else ()):
-        if column.says(Role.METRIC) and not trial.options.where:
-            result = layout.place or layout.value
+    result = layout.place or layout.value
+    if not result or trial.options.where or trial.table.column(result).says(Role.PLACE):
+        return
+    for column in map(trial.table.column, layout.contest):
+        if column.says(Role.METRIC):
             contest = tuple(name for name in layout.contest if name != column.name)
             remedies = (
                 trial.changed(

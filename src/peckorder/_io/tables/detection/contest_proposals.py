@@ -82,9 +82,8 @@ def _evidence(
     if keys:
         recurring = 3 * len(item.counts) <= 2 * item.filled
         evident = any(key.says(_CONTESTS | Role.PROMPT) for key in keys)
-        crossed = 2 * item.filled >= len(item.counts) * len(
-            set(_rows(keys))
-        )  # most items are in each contest
+        # Most items are in each contest.
+        crossed = 2 * item.filled >= len(item.counts) * len(set(_rows(keys)))
         likely = recurring and ((evident and (measured or named)) or (crossed and named))
     else:
         alone = sum(each.numeric and not each.identifying for each in table.columns) == 1
@@ -134,7 +133,8 @@ def _results(table: Table, wanted: Layout) -> Iterator[_Result]:
     # A leaderboard starts with its best, so it shows both its main measure and which way that runs.
     leading = [column for column in spare if _sorted_by(column) == (1 if column.says(Role.COST) else -1)]
     for column in dict.fromkeys([*flags, *leading[:1], *values]):
-        lowest = column.says(Role.COST)
+        unknown = not column.says(Role.MERIT | Role.WINNER)
+        lowest = column.says(Role.COST) or (unknown and _sorted_by(column) > 0)
         yield _Result(
             column, replace(wanted, place=column.name) if lowest else replace(wanted, value=column.name)
         )
@@ -154,8 +154,9 @@ def _sorted_by(column: Column) -> int:
 
 def _item_columns(columns: list[Column]) -> list[Column]:
     """Headings such as 'driver' first, and words before numbers. Of 'team_name' and 'team_id', the first."""
-    found = [c for c in columns if len(c.counts) > 1 and not c.says(_CONTESTS | Role.METRIC)]
+    found = [c for c in columns if len(c.counts) > 1 and not c.says(_CONTESTS)]
     found = [column for column in found if column.textual or column.says(Role.ITEM) or "id" in column.words]
+    found = [column for column in found if not column.says(Role.METRIC)] or found
     coded = [column for column in found if column.says(Role.NAME) and "name" not in column.words]
     found.sort(key=lambda column: (not column.says(Role.ITEM), not column.textual, column in coded))
     return [item for k, item in enumerate(found) if not any(_is_alias(item, other) for other in found[:k])]

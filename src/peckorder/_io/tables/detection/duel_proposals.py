@@ -97,9 +97,12 @@ def _share_a_stem(sides: Pair) -> bool:
 
 def _teams(table: Table, wanted: Layout) -> Iterator[Proposal]:
     """Four numbered players may be two teams of two: by their markers, or else in their order."""
+    from peckorder._io.tables.detection.runs import are_seats
+
     role = Role.ITEM | Role.WINNER | Role.LOSER
     members = [c for c in table.columns if c.says(role) and len(c.words) <= 3 and c.textual]
-    if len(members := [c for c in members if any(map(str.isdecimal, c.words))]) == 4:
+    members = [column for column in members if any(map(str.isdecimal, column.words))]
+    if len(members) == 4 and not are_seats(members):
         order = (0, 1, 2, 3) if Pair.of(members[:2]).family in ("", "number") else (0, 2, 1, 3)
         teams = [f"{members[one].name}&{members[other].name}" for one, other in (order[:2], order[2:])]
         if (sides := Pair.of(map(table.column, teams))).family == "result":
@@ -133,6 +136,8 @@ def _winners_and_losers(table: Table, wanted: Layout) -> Iterator[Proposal]:
     worded = pairs.listed(table, headings.WORDED_DIRECTED)
     # 'best' and 'worst' may be picks among the other columns.
     others = [column for column in table.columns if column not in (worded or ())]
+    if worded and worded.first.says(Role.USUAL_OUTCOME) and not worded.pooled:
+        worded = None  # beside 'opponent', 'winner' may hold codes
     if worded and (worded.first.textual or not others) and not worded.first.share_among(others):
         result = Result.DIRECTED if worded.first.textual else Result.HINTED
         yield _directed(worded, wanted, Items.SINGLED, result)

@@ -34,8 +34,8 @@ def propose_matrix(table: Table, wanted: Layout) -> Iterator[Proposal]:
         names, values, _ = matrix_columns(table, layout)
     except InputError:
         return
-    if len(values) > NARROW and _share_in_order(values, _FEW_ROWS) == 1:
-        return  # each item ranks the others
+    if len(values) > NARROW and _rank_one_another(values):
+        return
     rows = [row for row, cells in enumerate(zip(*(c.cells for c in values), strict=True)) if any(cells)]
     # Nothing beats itself.
     hollow = not any(column.numbers.get(column.cells[row]) for column, row in zip(values, rows, strict=False))
@@ -48,6 +48,12 @@ def propose_matrix(table: Table, wanted: Layout) -> Iterator[Proposal]:
         yield Proposal(layout, "a matrix of wins", Items.ALIAS, Result.SHOWN)  # its reader checks the rest
     elif hollow and len(values) > (2 if names else 1) and abs(len(rows) - len(values)) <= 1:
         yield Proposal(layout, "a matrix of wins", Items.ALIAS, Result.HINTED)
+
+
+def _rank_one_another(square: list[Column]) -> bool:
+    rows = zip(*(places_in(column, _FEW_ROWS) for column in square), strict=True)
+    ballots = [[place for place in row if place > 0] for row in rows]
+    return all(len(ballot) >= len(square) - 1 and _run_from_one(ballot) for ballot in ballots)
 
 
 def propose_grids(table: Table, wanted: Layout) -> Iterator[Proposal]:
@@ -79,7 +85,7 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
     items = Items.SINGLED if (kind and not doubted) or names.names_items else Items.SHOWN
     if kind:
         yield Proposal(replace(wanted, format=kind), BY_ITEM, items, Result.HINTED if doubted else result, 4)
-    elif table.headed and (names.textual or names.says(Role.ITEM)):
+    elif table.headed and (names.textual or names.says(Role.ITEM)) and not names.says(Role.ROUND):
         # Standings hold games played and lost, and more may not be better.
         standings = any(all(map(table.headed_by, record)) for record in RECORDS)
         if judges := [] if standings else _measures(values):
@@ -206,10 +212,11 @@ def _scores_by_voter(table: Table, wanted: Layout) -> Iterator[Proposal]:
     if len(run) < 2:
         return
     beside = [column for column in columns if column not in run]
-    tasks = any(column.says(Role.TASK) and column.textual for column in beside)
+    tasks = [column for column in beside if column.says(Role.TASK | Role.ROUND) and column.textual]
     voters = stated or tasks or first.says(Role.VOTER | Role.PROMPT | Role.ROUND) or bool(question(run[0]))
     # With a column of items, the numbers are about those. With unknown names alone, it may be either way.
-    described = any(c.names_items or c.says(Role.ENTRY) for c in beside if not (voters and c is first))
+    others = [c for c in beside if c not in tasks and not (voters and c is first)]
+    described = any(column.names_items or column.says(Role.ENTRY) for column in others)
     named = voters or (first.textual and first.unique) or (not beside and len(run) > 2)
     if not named or (described and not stated and not question(run[0])):
         return
@@ -243,9 +250,9 @@ def _run_from_one(places: Iterable[float]) -> bool:
     return all(place == k for k, place in enumerate(sorted(places), 1))
 
 
-def _share_in_order(run: list[Column], sampled: int = _SAMPLED_ROWS) -> float:
+def _share_in_order(run: list[Column]) -> float:
     """Of the rows that place two items or more, the share whose places run 1, 2, 3."""
-    rows = zip(*(places_in(column, sampled) for column in run), strict=True)
+    rows = zip(*(places_in(column, _SAMPLED_ROWS) for column in run), strict=True)
     ballots = [ballot for row in rows if len(ballot := [place for place in row if place > 0]) > 1]
     return sum(map(_run_from_one, ballots)) / max(1, len(ballots))
 

@@ -49,7 +49,7 @@ def propose_lists(table: Table, wanted: Layout) -> Iterator[Proposal]:
             if unique and (len(run) > 2 or repeats):
                 yield Proposal(replace(layout, transpose=True), _DOWN, Items.SHOWN, Result.HINTED, 2)
             # Headings that do not count the places may be any roles, as those of a team's members are.
-            counted = numbered or wanted.format or not table.headed
+            counted = (numbered and not runs.are_seats(run)) or wanted.format or not table.headed
             if counted and len(run) > 2 and not repeats and not (unique and run[0].filled > 2 * len(run)):
                 yield Proposal(layout, _ALONG, Items.SHOWN, Result.HINTED, 2)
     for column in [] if wanted.transpose else table.columns[:MOST_SEARCHED_COLUMNS]:

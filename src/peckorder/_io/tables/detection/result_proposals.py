@@ -87,6 +87,7 @@ def _by_other_numbers(sides: Pair, base: Proposal, explained: bool) -> Iterator[
 def _may_be_scores(column: Column) -> bool:
     """Odds and ratings also come in pairs, but are signed, uneven or in the thousands."""
     other = Role.ITEM | Role.ENTRY | Role.PLACE | Role.COST | Role.PART | Role.ROUND | Role.CONTEST
+    other |= Role.LOSER | Role.FAULT
     return not column.says(other) and all(
         0 <= n <= 1 or (0 < n < 1000 and n % 0.5 == 0) for n in column.numbers.values()
     )
@@ -121,7 +122,8 @@ def _may_be_outcome(column: Column, sides: Pair) -> bool:
         return False
     if column.says(_RESULTS | Role.LOSER | Role.CHANCE) or not column.filled:
         return column.filled > 0
-    if len(column.counts) < 2 or column.identifying or column.says(Role.CONTEST | Role.ROUND | Role.COST):
+    other = Role.CONTEST | Role.ROUND | Role.COST | Role.FAULT
+    if len(column.counts) < 2 or column.identifying or column.says(other):
         return False
     naming = column.share_among(sides[:2]) > 0.5 and not column.says(Role.ITEM)
     return naming or len(column.table.columns) <= NARROW

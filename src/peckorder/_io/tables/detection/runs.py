@@ -77,6 +77,11 @@ def levels_of(run: Sequence[Column], wanted: Layout) -> str | None:
     return ">".join(levels) if len(levels) > 1 else None
 
 
+def are_seats(names: list[Column]) -> bool:
+    """Whether each of these columns has a numbered result of its own, as 'player3' has 'score3'."""
+    return any(len(run) == len(names) and run[0].numeric for run in numbered(names[0].table))
+
+
 def numbered(table: Table) -> list[list[Column]]:
     """Columns of one kind whose headings differ only by numbers, one of which counts them; in that order."""
     alike: dict[tuple[bool, Words], list[tuple[list[int], Column]]] = {}

@@ -12,7 +12,7 @@ from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
 from peckorder._io.tables.cells import to_points, to_truth
 from peckorder._io.tables.column import Column
-from peckorder._io.tables.headings import MARKERS, Role, markings, pairing, words_of
+from peckorder._io.tables.headings import MARKERS, Role, Words, markings, pairing, words_of
 
 FIRST, TIE, SECOND = 1.0, 0.5, 0.0
 UNPLAYED = -1.0
@@ -65,16 +65,26 @@ def candidates(first: Column, second: Column, column: Column) -> list[Coding]:
     naming = [_turned(coding, first_side == 1) for coding in naming]
     numbered = _turned(_by_number(column, from_zero=family == "index"), first_side == 1)
     # Others tell how one side fared: that which the heading names, or else the first.
-    named = {side for name, side, _ in markings(column.words) if name == family and family != "result"}
-    if not family:  # 'tern_wins' names a side as well as 'away_win' does
-        own = (set(ours.words) - set(theirs.words) for ours, theirs in ((first, second), (second, first)))
-        named = {side for side, words in enumerate(own) if words and words.issubset(column.words)}
+    named = _subjects(first, second, family, column.words)
     faring = [_turned(coding, named == {1 - first_side}) for coding in _for_one_side(column, bool(named))]
     # In chess, White's points come first whatever the order of the columns.
     score = Coding("a score", _score, positional=family != "colour")
     score = _turned(score, (family, first_side) == ("colour", 1))
     faring = [score, *(c._replace(positional=not named) for c in faring)]
     return [*naming, numbered, *faring] if family == "index" and not named else [*naming, *faring, numbered]
+
+
+def _subjects(first: Column, second: Column, family: str, words: Words) -> set[int]:
+    """The sides whose result a heading gives: 'away_win', 'tern_wins', or for the other, 'beat_tern'."""
+    own = [set(ours.words) - set(theirs.words) for ours, theirs in ((first, second), (second, first))]
+
+    def named_in(part: Words) -> set[int]:
+        if family:
+            return {side for name, side, _ in markings(part) if name == family and family != "result"}
+        return {side for side, telling in enumerate(own) if telling and telling.issubset(part)}
+
+    at = next((k for k, word in enumerate(words[:-1]) if word in Role.VERSUS), len(words))
+    return named_in(words[:at]) or {1 - side for side in named_in(words[at + 1 :])}
 
 
 def stated_coding(stated: str) -> Coding:
