@@ -166,6 +166,14 @@ CORPUS = {
     "a flag against the first side": coded("gull,tern,tern_beat_gull", "0", "1"),
     "a flag against a rival": coded("team,rival,won_against_rival", "1", "0"),
     "codes beside an opponent": coded("deck,opponent,winner", "W", "L"),
+    "countries beside unknown sides": coded(
+        "judoka1,judoka2,winner,winner_country,loser_country", *["{w},{w:.1}land,{l:.1}land"] * 2
+    ),
+    "above, below and a preference": coded("above,below,preferred", "{w}", "{w}"),
+    "before, after and a winner": coded("before,after,winner", "before", "after"),
+    "higher, lower and scores": coded("higher,lower,score1,score2", *GOALS),
+    "a rival and numbered scores": coded("player,rival,score1,score2", *GOALS),
+    "a bet beside scores": coded("team1,team2,score1,score2,picked", "3,1,{v}", "0,2,{v}"),
     "words run together": coded("HTEAM,ATEAM,FULLRESULT", "H", "A", "D"),
     "numbers that won and lost": games("judge,Won,Lost,seconds", "9,{wi},{li},{k}", name=number),
     "ids of those who won": games("left,right,won,lost,score", "{i},{j},{wi},{li},", name=number),
@@ -230,6 +238,9 @@ CORPUS = {
     "ranked measures": contests("voter,measure,rank", "v{k},{item},{place}"),
     "ranked files": contests("voter,filename,rank", "v{k},{item},{place}"),
     "models and their libraries": contests("dataset,model,library,rank", "d{k},{item},lib{id},{place}"),
+    "a team's name run together": contests("race,driver,teamname,position", "r{k},{item},t{id},{place}"),
+    "a model as the judge": contests("llm,candidate,rank", "m{k},{item},{place}"),
+    "paid places": contests("race,horse,place,places", "r{k},{item},{place},3"),
     "stated contests": contests("x,y,z", "{k},{item},{value}", contest="x", item="y", value="z"),
     # Grids.
     "places by item": by_item("tree", JUDGES),
@@ -264,6 +275,10 @@ CORPUS = {
         ),
         {},
     ),
+    "ratings run together": by_item("name", ["criticrating", "userrating"], merit),
+    "rankings run together": by_item("name", ["qsranking", "theranking"], lambda place: 3 * place),
+    "scored datasets": by_item("datasets", ["size_score", "quality_score"], merit),
+    "a voter and a list": ballots([["voter", "ranking"], *zip(JUDGES, map(">".join, BALLOTS), strict=True)]),
     "scored files": by_item("filename", [f"{judge}_score" for judge in JUDGES], merit),
     "scored participants": by_item("Participants", ["score1", "score2", "score3"], merit),
     "a flag beside ratings": ballots(

@@ -321,3 +321,19 @@ def test_what_a_side_did_badly_is_not_offered_as_its_score(tmp_path, word):
     with pytest.raises(peckorder.InputError) as refusal:
         peckorder.read(save(tmp_path, content))
     assert not suggested(str(refusal.value))
+
+
+def test_two_of_three_choices_are_no_duel(tmp_path):
+    content = "voter,choice1,choice2,choice3,best\nx,a,b,c,yes\ny,c,d,a,no\nz,a,e,c,yes\n"
+    assert peckorder.inspect(save(tmp_path, content)).layout.startswith("lists of names")
+
+
+def test_rows_that_may_be_voters_are_ranked_with_a_warning(tmp_path):
+    (warning,) = peckorder.inspect(save(tmp_path, "datasets,a_score,b_score\nx,9,8\ny,5,7\n")).warnings
+    assert totals(suggested(warning)[0]) == {("a_score", "b_score"): 1, ("b_score", "a_score"): 1}
+
+
+@pytest.mark.parametrize("heading", ["pos_reviews", "podium_finish", "places_gained"])
+def test_a_vague_word_for_places_needs_a_plain_heading(tmp_path, heading):
+    with pytest.raises(peckorder.InputError):
+        peckorder.read(save(tmp_path, f"name,{heading}\na,90\nb,50\nc,2\n"))

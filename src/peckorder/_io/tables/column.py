@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from peckorder._core.phrases import first_few
 from peckorder._io.tables.cells import is_date, stands_for_nothing, to_measurement
 from peckorder._io.tables.framing import Framing, framing_of
-from peckorder._io.tables.headings import Role, Vocabulary, Words, words_of
+from peckorder._io.tables.headings import Role, Vocabulary, Words, words_of, written_words
 from peckorder._io.tables.layouts import plain
 
 if TYPE_CHECKING:
@@ -50,6 +50,10 @@ class Column:
         """Whether a word of the heading has this role."""
         return any(word in role for word in self.words)
 
+    def plainly_says(self, role: Vocabulary) -> bool:
+        """Not by a plural, a translation or a part of a word. Those are weaker evidence."""
+        return self.table.headed and any(word in role for word in written_words(self.heading))
+
     def says_only(self, role: Vocabulary, *others: str) -> bool:
         return bool(self.words) and all(word in role or word in others for word in self.words)
 
@@ -61,7 +65,7 @@ class Column:
     def names_items(self) -> bool:
         """Not 'MetricName' or 'file_name'; nor a corner such as 'Models:', which is about the columns."""
         return self.says(Role.ITEM) and not (
-            self.says(Role.METRIC | Role.TASK) or self.heading.endswith("s:")
+            self.says(Role.METRIC | Role.TASK | Role.ROUND) or self.heading.endswith("s:")
         )
 
     def preference(self, role: Vocabulary) -> int:

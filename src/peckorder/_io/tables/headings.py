@@ -34,6 +34,7 @@ class Role:
         "library framework"
     )
     NAME = _words("name id code abbr abbreviation text p neutral display full username user")
+    POSITION = _words("higher upper before")  # where a side was shown, unless nothing else says who won
     ACTOR = _words("actor initiator aggressor")
     # Who gives marks; whoever or whatever gives one ballot; and what else tells contests apart.
     JUDGE = _words("judge juror jury rater reviewer annotator evaluator grader voter voting")
@@ -47,6 +48,7 @@ class Role:
     SERIAL = _words("id no number index idx rownames unnamed 0 date time year")
     # Who won. A word of faring says how one side did, and does not point at the winner.
     WINNER = _words("winner win wins won winning victor chosen preferred selected better best most picked wl")
+    PICK = _words("best most picked")  # as often a bet, or a player of the match
     LOSER = _words("loser lose loss losses lost losing rejected worse worst least")
     TIE = _words("tie tied ties draw drawn draws")
     USUAL_OUTCOME = _words("winner label outcome result")
@@ -61,7 +63,9 @@ class Role:
     COST = _words("loss error err rmse mse mae time runtime seconds duration latency perplexity wer cost")
     FAULT = _words("errors faults fouls mistakes")
     SUMMARY = _words("average avg mean median overall total parameters params size price votes")  # no judge's
-    PLACE = _words("position pos place placing rank ranking rk finish ranks rankings ranked places placement")
+    USUAL_PLACE = _words("position pos place placing rank ranking rk finish")
+    PLACE = USUAL_PLACE | _words("ranks rankings ranked places placement")
+    VAGUE_PLACE = _words("pos finish places")  # as in 'pos_reviews' and 'places_gained'
     ORDER = _words("rank ranks ranked ranking order choice pref preference place priority")
     # What weighs a row: always, in a narrow table, or perhaps. And what may rule it out.
     WEIGHT = _words("weight count")
@@ -102,8 +106,9 @@ def _pairs(text: str) -> list[tuple[str, str]]:
 # Whole headings that need no evidence from the cells, in order of preference.
 DIRECTED = _pairs("winner/loser winner_name/loser_name winner_id/loser_id chosen/rejected source/target")
 # These give way to two sides: beside those, `from` and `to` are more likely dates than items.
-LOOSELY_DIRECTED = _pairs("winning_team/losing_team better/worse from/to src/dst above/below")
-LOOSELY_DIRECTED += _pairs("importer/imported caller/callee")
+LOOSELY_DIRECTED = _pairs("winning_team/losing_team better/worse from/to src/dst")
+# These also give way to an outcome or scores.
+WEAKLY_DIRECTED = _pairs("above/below importer/imported caller/callee")
 # These must stand over words, as numbers under them may be measurements.
 WORDED_DIRECTED = _pairs("dominant/subordinate best/worst higher/lower upper/lower before/after")
 WORDED_DIRECTED += _pairs("winner/opponent")
@@ -142,6 +147,7 @@ _SYNONYMS = {
     "player": "jugador jogador joueur spieler giocatore",
     "algorithm": "algoritmo algorithme algorithmus",
     "points": "puntos pontos punkte punti",
+    "rank": "ranker",
     "place": "platz platzierung",
     "time": "tiempo temps tempo zeit",
 }
@@ -154,13 +160,20 @@ _KNOWN.update(*itertools.chain(*MARKERS.values()))
 _PLURALS = {f"{word}s": word for word in Role.ITEM | Role.ENTRY if word not in Role.VOTER}
 _PLURALS |= {f"{word}s": word for word in [*Role.JUDGE, "dataset"]}
 # These are parted even from an unknown word, as in `avgrank`; but not in `Frank`.
-_SUFFIXED = re.compile(r"(\w\w+)(rank)|(\w+)(score|points)|(pts|score)([wl])")
+_SUFFIXED = re.compile(
+    r"(\w\w+)(rank|ranking)|(\w+)(scores?|points|ratings?)|(\w{4,})(position)|(pts|score)([wl])|(score)(\w+)"
+)
+
+
+def written_words(heading: str) -> Words:
+    return tuple(map(str.lower, _WORD.findall(clean_text(heading[:300]))))
 
 
 @functools.lru_cache(4096)
 def words_of(heading: str) -> Words:
+    """In English, in the singular, and parted where they are run together."""
     words: list[str] = []
-    for word in map(str.lower, _WORD.findall(clean_text(heading[:300]))):
+    for word in written_words(heading):
         suffixed = _SUFFIXED.fullmatch(word)
         words += (
             _ENGLISH.get(word)

@@ -6,12 +6,20 @@ import re
 from collections.abc import Iterator, Sequence
 
 from peckorder._io.tables import headings
-from peckorder._io.tables.cells import is_date, is_missing, is_no_vote, to_measurement, to_place
+from peckorder._io.tables.cells import (
+    is_date,
+    is_missing,
+    is_no_vote,
+    list_separator,
+    to_measurement,
+    to_place,
+)
 from peckorder._io.tables.headings import Role, words_of
 from peckorder._io.tables.layouts import GRIDS, Layout, plain
 from peckorder._io.text.names import is_error, is_number
 
-_KNOWN = {*itertools.chain(*headings.DIRECTED, *headings.LOOSELY_DIRECTED, *headings.SIDES, *headings.SCORES)}
+_KNOWN = {*itertools.chain(*headings.DIRECTED, *headings.LOOSELY_DIRECTED, *headings.WEAKLY_DIRECTED)}
+_KNOWN |= {*itertools.chain(*headings.SIDES, *headings.SCORES)}
 _KNOWN |= {*Role.USUAL_OUTCOME, *Role.WEIGHT}
 # Words that head a column of names more often than they are names.
 _HEADING_WORDS = {*Role.ITEM, *Role.ACTOR, *Role.COLUMN, *Role.WINNER, *Role.LOSER}
@@ -74,6 +82,9 @@ def _heads_few_columns(first: list[str], rest: list[list[str]], below: set[str])
     if len(first) < 2 or not below.isdisjoint(first[:2]) or not rest:
         return False
     if all(map(_is_word, first[:2])) and any(_over_values(first[:2], rest)):
+        return True
+    listing = not (Role.ORDER | Role.VOTER).keys().isdisjoint(words_of(first[1]))
+    if listing and list_separator([row[1] for row in rest if row[1:]]) and not list_separator(first[1:2]):
         return True
     return all(map(_is_heading, first[:2])) and not any(map(_is_heading, below))
 

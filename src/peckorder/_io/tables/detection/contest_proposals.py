@@ -49,7 +49,7 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
             keys = stated or _contest_columns(item, result.places, others)
             if keys is not None and (_distinct(item, keys) or not keys):
                 found[item] = keys
-        named = [item for item in found if item.names_items]
+        named = _best_named(found, result.places)
         for item, keys in found.items():
             if (evidence := _evidence(result, item, keys, wanted, one_place)) is None:
                 continue
@@ -65,6 +65,13 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
             layout = replace(result.layout, contest=tuple(key.name for key in keys), item=item.name)
             yield Proposal(layout, seems, items, evidence, k if keys or result.places else k + _AFTER_GRIDS)
     yield from _criteria(table, wanted)
+
+
+def _best_named(keys_by_item: dict[Column, list[Column]], places: Sequence[float]) -> list[Column]:
+    """Of the columns headed as items, those that are so most plainly, and that the places fit."""
+    named = [item for item in keys_by_item if item.names_items]
+    named = [item for item in named if item.plainly_says(Role.ITEM)] or named
+    return [item for item in named if places and _start_at_one(places, keys_by_item[item])] or named
 
 
 def _evidence(
@@ -115,7 +122,8 @@ def _results(table: Table, wanted: Layout) -> Iterator[_Result]:
     placing = [] if wanted.levels else [column for column in columns if column.says(Role.PLACE)]
     # Of columns such as 'world rank' and 'research rank', the main one sorts the table or says 'overall'.
     main = (column for column in placing if _sorted_by(column) > 0 or "overall" in column.words)
-    for column in [*filter(_is_called_place, placing)] or main:
+    called = [*filter(_is_called_place, placing)]
+    for column in [column for column in called if column.says(Role.USUAL_PLACE)] or called or main:
         places = places_in(column)
         if 2 * sum(map(math.isfinite, places)) >= column.filled > 0:
             yield _Result(column, replace(wanted, place=column.name), places)
@@ -154,9 +162,11 @@ def _sorted_by(column: Column) -> int:
 
 def _item_columns(columns: list[Column]) -> list[Column]:
     """Headings such as 'driver' first, and words before numbers. Of 'team_name' and 'team_id', the first."""
-    found = [c for c in columns if len(c.counts) > 1 and not c.says(_CONTESTS)]
+    found = [c for c in columns if len(c.counts) > 1 and not c.says(Role.VOTER)]
     found = [column for column in found if column.textual or column.says(Role.ITEM) or "id" in column.words]
-    found = [column for column in found if not column.says(Role.METRIC)] or found
+    likely = [column for column in found if not column.says(Role.CONTEST | Role.METRIC)]
+    if likely or not any(column.says(Role.VOTER) for column in columns):  # voters may rank anything
+        found = likely
     coded = [column for column in found if column.says(Role.NAME) and "name" not in column.words]
     found.sort(key=lambda column: (not column.says(Role.ITEM), not column.textual, column in coded))
     return [item for k, item in enumerate(found) if not any(_is_alias(item, other) for other in found[:k])]

@@ -32,6 +32,9 @@ def propose_by_headings(table: Table, wanted: Layout) -> Iterator[Proposal]:
         yield from propose_results(usual, wanted, Items.USUAL)
     named = [pair for pair in pairs.named_sides(table) if pair[:2] != (usual or ())[:2]]
     named += [directed] if directed else []
+    weak = None if usual or named or wanted.states_result else pairs.listed(table, headings.WEAKLY_DIRECTED)
+    if weak and not _may_be_undirected(weak, wanted):
+        yield _directed(weak, wanted, Items.USUAL)
     for k, sides in enumerate(pair for pair in named if not _are_answers(pair)):
         passed_over = Items.SINGLED if sides.first.numeric else Items.ALIAS
         items = passed_over if k else Items.PAIRED
@@ -116,6 +119,13 @@ def _are_answers(sides: Pair) -> bool:
     return any(p.family == "result" and 2 * len(p.first.counts) <= len(sides.first.counts) for p in authors)
 
 
+def _may_be_undirected(sides: Pair, wanted: Layout) -> bool:
+    """Whether the table says in another way who won: between these columns, or between two others."""
+    others = [pair for pair in pairs.pooled(sides.first.table) if not pair.entries]
+    results = (each for pair in (sides, *others[:1]) for each in propose_results(pair, wanted, Items.SHOWN))
+    return any(each.result >= Result.SHOWN for each in results)
+
+
 def _directed(sides: Pair, wanted: Layout, items: Items, result: Result = Result.DIRECTED) -> Proposal:
     """A winner and a loser, though a column may say that they tied, or never played."""
     table, layout = sides.first.table, replace(wanted, sides=sides.names)
@@ -136,8 +146,10 @@ def _winners_and_losers(table: Table, wanted: Layout) -> Iterator[Proposal]:
     worded = pairs.listed(table, headings.WORDED_DIRECTED)
     # 'best' and 'worst' may be picks among the other columns.
     others = [column for column in table.columns if column not in (worded or ())]
-    if worded and worded.first.says(Role.USUAL_OUTCOME) and not worded.pooled:
-        worded = None  # beside 'opponent', 'winner' may hold codes
+    if worded and worded.first.says(Role.USUAL_OUTCOME):
+        worded = worded if worded.pooled else None  # beside 'opponent', 'winner' may hold codes
+    elif worded and worded.first.says(Role.POSITION) and _may_be_undirected(worded, wanted):
+        worded = None
     if worded and (worded.first.textual or not others) and not worded.first.share_among(others):
         result = Result.DIRECTED if worded.first.textual else Result.HINTED
         yield _directed(worded, wanted, Items.SINGLED, result)

@@ -116,14 +116,14 @@ def _ranked_down(names: Column, values: list[Column]) -> bool:
 
 
 def is_voter(names: Column) -> bool:
-    return names.dated or names.says(Role.VOTER) or any("@" in cell for cell in names.counts)
+    return names.dated or names.plainly_says(Role.VOTER) or any("@" in cell for cell in names.counts)
 
 
 def _are_voters(names: Column, values: list[Column]) -> bool:
     """Tasks may be what is ranked: if the headings name no item, or the places fit only down the columns."""
     if names.filled > len(values) and _ranked_down(names, values):
         return False
-    if not names.says(Role.TASK):
+    if not names.plainly_says(Role.TASK):
         return is_voter(names)
     judging = Role.PLACE | Role.MARK | Role.JUDGE | Role.FILLER | Role.CONTEST | Role.ROUND
     numbering = ["j", *map(str, range(len(values) + 1))]
@@ -135,9 +135,13 @@ def _are_voters(names: Column, values: list[Column]) -> bool:
 
 def _says_place(column: Column) -> bool:
     """The last telling word counts: 'ranking_points' are points; 'points_rank' and 'rank_by_points' not."""
+    known = Role.PLACE | Role.FILLER | Role.CONTEST | Role.JUDGE | Role.ROUND
+    placing = set(Role.PLACE)
+    if not column.says_only(known, *filter(str.isdecimal, column.words)):
+        placing -= set(Role.VAGUE_PLACE)
     words = itertools.takewhile(lambda word: word not in ("by", "in", "of"), column.words)
-    telling = [word in Role.PLACE for word in words if word in Role.PLACE or word in Role.MARK]
-    return telling[-1] if telling else column.says(Role.PLACE) and not column.says(Role.MARK)
+    telling = [word in placing for word in words if word in placing or word in Role.MARK]
+    return telling[-1] if telling else not (placing.isdisjoint(column.words) or column.says(Role.MARK))
 
 
 def _measures(columns: list[Column]) -> list[Column]:

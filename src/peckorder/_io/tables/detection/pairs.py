@@ -42,6 +42,11 @@ class Pair(NamedTuple):
         return shared and 2 * one.share_among([other]) * one.filled < min(one.filled, other.filled)
 
     @property
+    def entries(self) -> bool:
+        """Whether they are headed as something that may only describe the sides, such as countries."""
+        return self.first.says(Role.ENTRY) or self.second.says(Role.ENTRY)
+
+    @property
     def flags(self) -> bool:
         """Whether these only say if a team played at home, as 'home_team' and 'away_team' may."""
         truths = all(to_truth(cell) is not None for side in self[:2] for cell in side.counts)
@@ -49,9 +54,11 @@ class Pair(NamedTuple):
 
     @property
     def has_third(self) -> bool:
-        """Whether 'player1' and 'player2' have a 'player3'."""
+        """Whether 'player1' and 'player2' have a 'player3', or 'player1' and 'player3' a 'player2'."""
         stem = [word for word in self.first.words if word in self.second.words]
-        thirds = (tuple(sorted([*stem, third])) for third in _THIRDS.get(self.family, ()))
+        markers = set(self.first.words) ^ set(self.second.words)
+        others = {"1", "2", "3"} - markers if markers in ({"1", "3"}, {"2", "3"}) else ()
+        thirds = (tuple(sorted([*stem, third])) for third in _THIRDS.get(self.family, others))
         return not self.first.table.wordings.isdisjoint(thirds)
 
     def leads(self) -> list[float | None]:
@@ -90,11 +97,20 @@ def named_sides(table: Table) -> list[Pair]:
         numbered = bool(pair.stem) or pair.family in ("colour", "own")
         return all(side.textual or ((side.numeric or not side.filled) and numbered) for side in pair[:2])
 
+    def describes_others(pair: Pair) -> bool:
+        """As countries do, beside competitors whose headings are unknown."""
+        others = (each for each in pooled(table) if {*each[:2]}.isdisjoint(pair[:2]) and not each.entries)
+        return pair.entries and any(_names(each) >= _names(pair) for each in others)
+
     def preference(pair: Pair) -> tuple[bool, ...]:
         coded = not {"id", "code", "abbr", "abbreviation"}.isdisjoint(pair.stem)
         return pair.first.says(Role.ENTRY), pair.first.numeric, coded, pair.family == "own"
 
-    return sorted(filter(is_naming, marked(table)), key=preference)
+    return sorted((p for p in marked(table) if is_naming(p) and not describes_others(p)), key=preference)
+
+
+def _names(pair: Pair) -> int:
+    return len(pair.first.counts.keys() | pair.second.counts.keys())
 
 
 def pooled(table: Table) -> list[Pair]:
@@ -108,10 +124,14 @@ def numbers_for(sides: Pair) -> list[Pair]:
     """Pairs of numbers, each turned so that its first column belongs to the first side."""
     table = sides.first.table
     family, side = pairing(sides.first.words, sides.second.words) or ("", 0)
+    # Letters and numbers count the sides from the left.
+    counted = family in ("letter", "number") or (
+        family == "own" and not side and sides.first.at < sides.second.at
+    )
     found = [
         pair._replace(first=pair.second, second=pair.first) if side else pair
         for pair in marked(table)
-        if pair.family == family or not family or {pair.family, family} <= {"letter", "number"}
+        if pair.family == family or not family or (counted and pair.family in ("letter", "number"))
     ]
     if not family:  # the sides' own words may mark their numbers, as in 'gull_wins' and 'tern_wins'
         ours, theirs = _stems(sides.first, sides.second), _stems(sides.second, sides.first)

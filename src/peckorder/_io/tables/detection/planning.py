@@ -90,6 +90,8 @@ def _chosen(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
             raise refusal(table, suggestions(table, options, both))
         if rival.sides == best.sides:
             doubts[best] += _other_winners(best, rival)
+    if best.layout.shape == "grid" and not best.layout.transpose:
+        doubts[best] += _rows_may_vote(table, best.layout)
     return best, doubts[best]
 
 
@@ -100,6 +102,17 @@ def _other_winners(best: Trial, rival: Trial) -> Iterator[Sign]:
     decisive = not rival.layout.outcome and any("score" in words_of(name) for name in best.layout.scores)
     if unread and not decisive and least < best.difference_from(rival) < most:
         yield Sign(f"{unread!r} is not read, and often has another winner", rival.proposal, "to go by it")
+
+
+def _rows_may_vote(table: Table, layout: Layout) -> Iterator[Sign]:
+    """Rows headed 'datasets' or 'judges' may be what is ranked, or who ranks the columns."""
+    from peckorder._io.tables.detection.grid_proposals import BY_VOTER
+    from peckorder._io.tables.shapes.grids import grid_columns
+
+    names, values, _ = grid_columns(table, layout)
+    if names and len(values) > 1 and names.says(Role.VOTER) and not names.plainly_says(Role.VOTER):
+        remedy = Proposal(replace(layout, transpose=True), BY_VOTER)
+        yield Sign(f"the cells of {names} are ranked", remedy, "to rank the columns")
 
 
 def _by_query(table: Table, options: Options) -> dict[str, str]:

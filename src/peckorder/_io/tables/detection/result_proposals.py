@@ -33,7 +33,8 @@ def propose_results(sides: Pair, wanted: Layout, items: Items) -> Iterator[Propo
     alone, doubted = len(outcomes) == 1 and (wanted.outcomes or not pairs.numbers_for(sides)), False
     for column, reading in outcomes.items():
         result = Result.SHOWN if alone and table.headed and column.says(Role.OUTCOME) else Result.HINTED
-        if column.says(_RESULTS) and not unknown_words(column, sides):
+        rivalled = column.says(Role.PICK) and (scores or len(outcomes) > 1)
+        if column.says(_RESULTS) and not (rivalled or unknown_words(column, sides)):
             result = Result.USUAL if column.is_called(Role.USUAL_OUTCOME) else Result.HEADED
         if result < Result.HEADED or not (scores and _scores_say_more(column, reading, sides, scores[0])):
             found = list(_by_outcome(sides, column, reading, base._replace(result=result)))
