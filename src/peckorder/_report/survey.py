@@ -10,7 +10,7 @@ from peckorder._api.naming import ids_in_order
 from peckorder._api.results import Result
 from peckorder._core.compiling import kernel
 from peckorder._core.errors import InputError
-from peckorder._core.orders import pair_codes, ranks_of
+from peckorder._core.orders import decoded_pairs, pair_codes, ranks_of
 from peckorder._passes.census import Census
 from peckorder._passes.run import Run
 from peckorder._passes.runner import Runner
@@ -42,7 +42,7 @@ class LongestUpsets:
         least = -(self._keys[-1] >> 32) if len(self._keys) == self._kept else 1
         rows = np.flatnonzero(spans >= least)
         weights = np.ones(len(rows)) if batch.weights is None else batch.weights[rows]
-        keys = pair_codes(-spans[rows].astype(np.int64), upper[rows])
+        keys = pair_codes(-spans[rows], upper[rows])
         self._add(keys[weights > 0], weights[weights > 0])
 
     def merge(self, other: Self) -> None:
@@ -50,8 +50,8 @@ class LongestUpsets:
 
     def places(self) -> tuple[np.ndarray, np.ndarray]:
         """The ranks, from 0, of the winners and of the losers, longest upset first."""
-        losers = self._keys & 0xFFFFFFFF
-        return losers - (self._keys >> 32), losers
+        falls, losers = decoded_pairs(self._keys)
+        return losers - falls, losers
 
     def _add(self, keys: np.ndarray, weights: np.ndarray) -> None:
         keys, which = np.unique(np.append(self._keys, keys), return_inverse=True)

@@ -87,8 +87,7 @@ def rank(
     # The files are opened first, so that a bad name does not waste a long run.
     with whole_file(output, inputs) as out, contextlib.ExitStack() as files:
         upsets_file, pairs_file, report_file = (
-            files.enter_context(whole_file(path, inputs)) if path else None
-            for path in (upsets, pairs, report)
+            files.enter_context(whole_file(path)) if path else None for path in (upsets, pairs, report)
         )
         if grouped:
             written = group_output.Files(out, upsets_file, report_file, pairs_file)

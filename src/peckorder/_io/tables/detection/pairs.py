@@ -99,8 +99,10 @@ def named_sides(table: Table) -> list[Pair]:
 
     def describes_others(pair: Pair) -> bool:
         """As countries do, beside competitors whose headings are unknown."""
+        if not pair.entries:
+            return False
         others = (each for each in pooled(table) if {*each[:2]}.isdisjoint(pair[:2]) and not each.entries)
-        return pair.entries and any(_names(each) >= _names(pair) for each in others)
+        return any(_names(each) >= _names(pair) for each in others)
 
     def preference(pair: Pair) -> tuple[bool, ...]:
         coded = not {"id", "code", "abbr", "abbreviation"}.isdisjoint(pair.stem)

@@ -11,6 +11,7 @@ from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
 from peckorder._io.options import Options
 from peckorder._io.tables.chunks import judge_by_wanted_rows
+from peckorder._io.tables.column import Column
 from peckorder._io.tables.detection.advice import refusal, suggestions, warning
 from peckorder._io.tables.detection.cautions import spare_columns
 from peckorder._io.tables.detection.checks import signs
@@ -106,13 +107,18 @@ def _other_winners(best: Trial, rival: Trial) -> Iterator[Sign]:
 
 def _rows_may_vote(table: Table, layout: Layout) -> Iterator[Sign]:
     """Rows headed 'datasets' or 'judges' may be what is ranked, or who ranks the columns."""
-    from peckorder._io.tables.detection.grid_proposals import BY_VOTER
     from peckorder._io.tables.shapes.grids import grid_columns
 
     names, values, _ = grid_columns(table, layout)
     if names and len(values) > 1 and names.says(Role.VOTER) and not names.plainly_says(Role.VOTER):
-        remedy = Proposal(replace(layout, transpose=True), BY_VOTER)
-        yield Sign(f"the cells of {names} are ranked", remedy, "to rank the columns")
+        yield _columns_may_be_items(names, layout)
+
+
+def _columns_may_be_items(names: Column, layout: Layout) -> Sign:
+    from peckorder._io.tables.detection.grid_proposals import BY_VOTER
+
+    remedy = Proposal(replace(layout, transpose=True), BY_VOTER)
+    return Sign(f"the cells of {names} are ranked", remedy, "to rank the columns")
 
 
 def _by_query(table: Table, options: Options) -> dict[str, str]:
@@ -143,7 +149,7 @@ def _stated(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
 
 def _rows_as_voters(table: Table, options: Options) -> list[Sign]:
     """The rows of a stated grid are its items, though their places or a heading such as 'task' say not."""
-    from peckorder._io.tables.detection.grid_proposals import BY_VOTER, is_voter
+    from peckorder._io.tables.detection.grid_proposals import is_voter
     from peckorder._io.tables.shapes.grids import grid_columns
 
     wanted = options.wanted
@@ -151,9 +157,8 @@ def _rows_as_voters(table: Table, options: Options) -> list[Sign]:
     if not names or names.says(Role.ITEM) or sure_proposals(table, replace(wanted, format=None)):
         return []
     by_voter = sure_proposals(table, replace(wanted, format="ranks", transpose=True))
-    layout = replace(by_voter[0].layout if by_voter else wanted, format=wanted.format, transpose=True)
-    sign = Sign(f"the cells of {names} are ranked", Proposal(layout, BY_VOTER), "to rank the columns")
-    return [sign] if by_voter or is_voter(names) else []
+    layout = replace(by_voter[0].layout if by_voter else wanted, format=wanted.format)
+    return [_columns_may_be_items(names, layout)] if by_voter or is_voter(names) else []
 
 
 def _trial(table: Table, proposal: Proposal, options: Options) -> Trial:
