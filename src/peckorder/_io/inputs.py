@@ -11,7 +11,7 @@ from peckorder._io import formats
 from peckorder._io.options import Options
 from peckorder._io.tables.containers.delimited import pass_over
 from peckorder._io.tables.containers.table_files import open_table
-from peckorder._io.tables.detection import planning
+from peckorder._io.tables.detection import choosing
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.text.input_file import InputFile
 
@@ -93,7 +93,7 @@ class Input:
             if not table.headed:
                 return True
             # Beside the rows' ids, even a hint of lists shows that the file is a table.
-            propose = planning.proposals if table.columns[0].identifying else planning.sure_proposals
+            propose = choosing.proposals if table.columns[0].identifying else choosing.sure_proposals
             return not propose(table, options.wanted)
         except InputError:
             return True

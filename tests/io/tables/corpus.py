@@ -124,6 +124,13 @@ CORPUS = {
         )
     },
     "no header": games("", "{w},{l}"),
+    **{
+        f"no header, from {first} to {second}": ballots(
+            f"{first},{second}\nAsh,Elm\nElm,Oak\n", [[first, second], ["Ash", "Elm"], ["Elm", "Oak"]]
+        )
+        for first, second in (("Upper", "Lower"), ("Boxer", "Skater"), ("user_id", "order_id"))
+    },
+    "a recipient": games("day,bird,weather,recipient", "{day},{w},wet,{l}"),
     "no header, weights": games("", "{w} {l} 3", weight=3),
     "winners' ids": games("Season,WTeamID,WScore,LTeamID,LScore", "2031,{wi},70,{li},61", name=number),
     "names before ids": games("winner_id,winner_name,loser_id,loser_name", "{wi},{w},{li},{l}"),
@@ -173,6 +180,14 @@ CORPUS = {
     "before, after and a winner": coded("before,after,winner", "before", "after"),
     "higher, lower and scores": coded("higher,lower,score1,score2", *GOALS),
     "a rival and numbered scores": coded("player,rival,score1,score2", *GOALS),
+    "before, after and a choice": coded("before,after,choice", "{w}", "{w}"),
+    "sides under a word for picks": coded("best_a,best_b,winner", "{w}", "{w}"),
+    "sides under a word for scores": coded("runs1,runs2,score1,score2", *GOALS),
+    "loose sides beside firm ones": coded(
+        "gull,tern,winner,preferred_model,rejected_model", "{w},{u:.1}x,{v:.1}y", "{w},{v:.1}y,{u:.1}x"
+    ),
+    "a pick beside the winner": coded("team1,team2,map_picked,winner_of_map", "{u},{w}", "{w},{w}"),
+    "no header, a code after the sides": coded("", "1", "-1", "0", before="{day},x{k},{u},{v},"),
     "a bet beside scores": coded("team1,team2,score1,score2,picked", "3,1,{v}", "0,2,{v}"),
     "words run together": coded("HTEAM,ATEAM,FULLRESULT", "H", "A", "D"),
     "numbers that won and lost": games("judge,Won,Lost,seconds", "9,{wi},{li},{k}", name=number),
@@ -239,6 +254,14 @@ CORPUS = {
     "ranked files": contests("voter,filename,rank", "v{k},{item},{place}"),
     "models and their libraries": contests("dataset,model,library,rank", "d{k},{item},lib{id},{place}"),
     "a team's name run together": contests("race,driver,teamname,position", "r{k},{item},t{id},{place}"),
+    "ranked tournaments": contests("race,tournament,position", "r{k},{item},{place}"),
+    "a loose word for items beside a firm one": contests(
+        "race,driver,llm,position", "r{k},{item},z{id},{place}"
+    ),
+    "a rank run together beside the place": contests("race,name,place,gamerank", "r{k},{item},{place},{k}"),
+    "a model as the judge of values": contests("llm,candidate,score", "m{k},{item},{value}", value="score"),
+    "ranks by an error": contests("dataset,model,rmse_rank", "d{k},{item},{place}"),
+    "an experiment's settings": contests("Function,Digits,Time(ns)", "{item},{k}0,{place}{k}.5"),
     "a model as the judge": contests("llm,candidate,rank", "m{k},{item},{place}"),
     "paid places": contests("race,horse,place,places", "r{k},{item},{place},3"),
     "stated contests": contests("x,y,z", "{k},{item},{value}", contest="x", item="y", value="z"),
@@ -277,6 +300,26 @@ CORPUS = {
     ),
     "ratings run together": by_item("name", ["criticrating", "userrating"], merit),
     "rankings run together": by_item("name", ["qsranking", "theranking"], lambda place: 3 * place),
+    "ranks that start a word": by_item("name", ["rankqs", "rankthe"], lambda place: 3 * place),
+    "places that end a word": by_item("name", ["annplace", "boplace"], lambda place: 3 * place),
+    "points that start a word": by_item("name", ["pointsann", "pointsbo"], lambda place: 5 - place),
+    "scores for finish": by_item("name", ["score1_finish", "score2_finish"], lambda place: 5 - place),
+    "scored tasks": by_item("task", ["math_score", "art_score"], merit),
+    "ranked questions": by_item("question", ["rank Ann", "rank Bo"]),
+    "numbered rows and one judge": ballots(
+        "id,tree,Ann\n" + "".join(f"{k},{item},{PLACES[0][k]}\n" for k, item in enumerate(ITEMS)), BALLOTS[:1]
+    ),
+    "a leaderboard with ranks and lands": ballots(
+        "rank,tree,land,score\n"
+        + "".join(f"{k},{t},{'xy'[k % 2]},{90 - k}\n" for k, t in enumerate(TREES, 1)),
+        [TREES],
+    ),
+    "numbers as names, and remarks": ballots(
+        ",rank1,rank2,remark\n71,2,2,fair\n15,1,1,fine\n40,3,3,dull\n", [["15", "71", "40"]] * 2
+    ),
+    "an index, and the names last": ballots(
+        ",score1,score2,tree\n0,5,6,Elm\n1,9,8,Ash\n2,1,2,Oak\n", [["Ash", "Elm", "Oak"]] * 2
+    ),
     "scored datasets": by_item("datasets", ["size_score", "quality_score"], merit),
     "a voter and a list": ballots([["voter", "ranking"], *zip(JUDGES, map(">".join, BALLOTS), strict=True)]),
     "scored files": by_item("filename", [f"{judge}_score" for judge in JUDGES], merit),
@@ -319,6 +362,16 @@ CORPUS = {
     "tiers": by_voter(ITEMS, " SABC".__getitem__, "voter", JUDGES),
     "a matrix": matrix("", 0),
     "a matrix with dashes": matrix("team", "-"),
+    "a matrix with an item called Total": Sample(
+        ",Ash,Elm,Total\nAsh,0,5,1\nElm,2,0,0\nTotal,0,4,0\n",
+        {("Ash", "Elm"): 5, ("Ash", "Total"): 1, ("Elm", "Ash"): 2, ("Total", "Elm"): 4},
+        {},
+    ),
+    "a matrix of records": Sample(
+        ",Ash,Elm,Oak\nAsh,X,10-2,0-1\nElm,2-10,X,3-0\nOak,1-0,0-3,X\n",
+        {("Ash", "Elm"): 10, ("Elm", "Ash"): 2, ("Elm", "Oak"): 3, ("Oak", "Ash"): 1},
+        {},
+    ),
     # Lists.
     "ranks along rows": listing(["rank1", "rank2", "rank3", "rank4"]),
     "choices along rows": listing(["First choice", "Second choice", "Third choice", "Fourth choice"]),
@@ -332,5 +385,10 @@ CORPUS = {
         format="rankings",
     ),
     "the best of some columns": picks("trial,option1,option2,option3,option4,best", list),
+    "the best of four, never the middle two": Sample(
+        "font1,font2,font3,font4,best\na,b,c,d,a\nb,c,a,d,d\nb,a,d,c,b\na,d,b,c,c\n",
+        dict.fromkeys(itertools.permutations("abcd", 2), 1),
+        {},
+    ),
     "the best of a list": picks("trial,candidates,winner", lambda shown: [";".join(shown)]),
 }

@@ -7,8 +7,10 @@ import random
 import pytest
 
 import peckorder
+from peckorder._io.tables.headings import Role, words_of
 from tests.helpers.places import SHARED
 from tests.helpers.reading import delimited, save, totals
+from tests.io.tables.corpus import CORPUS
 from tests.io.tables.test_corpus import suggested
 from tests.io.test_advice import run
 
@@ -337,3 +339,48 @@ def test_rows_that_may_be_voters_are_ranked_with_a_warning(tmp_path):
 def test_a_vague_word_for_places_needs_a_plain_heading(tmp_path, heading):
     with pytest.raises(peckorder.InputError):
         peckorder.read(save(tmp_path, f"name,{heading}\na,90\nb,50\nc,2\n"))
+
+
+@pytest.mark.parametrize(
+    "name", ["a team's name run together", "gull,tern,winner", "places by voter", "ranks along rows", "races"]
+)
+def test_no_loose_word_in_a_spare_column_changes_a_reading(tmp_path, name):
+    text, expected, _ = CORPUS[name]
+    header, *rows = text.splitlines()
+    known = {word for role in vars(Role).values() if isinstance(role, dict) for word in role}
+    loose = sorted(word for word in known if words_of(word, firm=True) != (word,))
+    assert len(loose) > 40
+    for word in loose[::2]:
+        spare = [f"{word}1,{word}2", *(f"{900 + k},{901 + k * 7 % len(rows)}" for k in range(len(rows)))]
+        content = "".join(f"{row},{more}\n" for row, more in zip([header, *rows], spare, strict=True))
+        assert totals(save(tmp_path, content)) == expected, word
+
+
+def test_what_only_a_loose_word_suggests_is_offered_in_a_warning(tmp_path):
+    content = lines(
+        "gull,tern,winner,boxer1,boxer2,score1,score2",
+        lambda k: "{0},{1},{0},{2},{3},1,0".format(*game(k), *map(ord, game(k))),
+    )
+    source = peckorder.read(save(tmp_path, content))
+    assert ("a", "b") in totals(source)
+    assert ("97", "98") in totals(suggested(source.description.warnings[-1])[0])
+
+
+def test_a_lone_judge_whose_heading_says_nothing_is_read_with_a_warning(tmp_path):
+    (warning, *_) = peckorder.inspect(save(tmp_path, "id,tree,Ann\n1,a,2\n2,b,1\n3,c,3\n")).warnings
+    assert totals(suggested(warning)[0]) == {("c", "a"): 1, ("c", "b"): 1, ("a", "b"): 1}
+
+
+def test_home_scores_are_no_records_of_wins(tmp_path):
+    with pytest.raises(peckorder.InputError):
+        totals(save(tmp_path, ",Ash,Elm,Oak\nAsh,X,2-1,0-1\nElm,2-2,X,3-0\nOak,1-0,0-3,X\n"))
+
+
+def test_any_number_of_settings_may_tell_contests_apart(tmp_path):
+    runs = itertools.product("xy", (5, 10), (0, 1), "pq", "abc")
+    rows = [[*run, ord(run[-1]) + k / 100] for k, run in enumerate(runs)]
+    with pytest.raises(peckorder.InputError) as refusal:
+        peckorder.read(
+            save(tmp_path, delimited([["dataset", "gap", "dim", "kind", "method", "rmse"], *rows]))
+        )
+    assert totals(suggested(str(refusal.value))[0]) == dict.fromkeys(itertools.combinations("abc", 2), 16)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from peckorder._core.phrases import first_few
 from peckorder._io.tables.cells import is_date, stands_for_nothing, to_measurement
 from peckorder._io.tables.framing import Framing, framing_of
-from peckorder._io.tables.headings import Role, Vocabulary, Words, words_of, written_words
+from peckorder._io.tables.headings import Role, Vocabulary, Words, words_of
 from peckorder._io.tables.layouts import plain
 
 if TYPE_CHECKING:
@@ -43,16 +43,20 @@ class Column:
         return self.heading if typable and len(self.table.headed_by(self.heading)) == 1 else str(self.at + 1)
 
     @cached_property
-    def words(self) -> Words:
+    def all_words(self) -> Words:
         return words_of(self.heading) if self.table.headed else ()
+
+    @cached_property
+    def firm_words(self) -> Words:
+        return words_of(self.heading, firm=True) if self.table.headed else ()
+
+    @property
+    def words(self) -> Words:
+        return self.firm_words if self.table.firm else self.all_words
 
     def says(self, role: Vocabulary) -> bool:
         """Whether a word of the heading has this role."""
         return any(word in role for word in self.words)
-
-    def plainly_says(self, role: Vocabulary) -> bool:
-        """Not by a plural, a translation or a part of a word. Those are weaker evidence."""
-        return self.table.headed and any(word in role for word in written_words(self.heading))
 
     def says_only(self, role: Vocabulary, *others: str) -> bool:
         return bool(self.words) and all(word in role or word in others for word in self.words)
@@ -126,11 +130,12 @@ class Column:
         """Whether it seems to number or date the rows, and so to measure nothing."""
         if self.dated or self.at == self.table.row_names:
             return True
-        if self.words[-1:] == ("id",) or "timestamp" in self.words:
+        words = self.all_words
+        if words[-1:] == ("id",) or "timestamp" in words:
             return True
         values = [self.numbers.get(cell, math.nan) for cell in self.cells if cell]
         rising = all(a.is_integer() and a < b for a, b in itertools.pairwise(values))
-        if self.table.headed and (self.says_only(Role.SERIAL) or not self.words):
+        if self.table.headed and all(word in Role.SERIAL for word in words):
             return rising or not self.numeric or min(self.numbers.values()) >= 1000
         return self.at == 0 and rising and len(values) > len(self.table.headings)
 

@@ -3,22 +3,28 @@
 A heading is matched by whole words: `HomeTeam`, `home_team` and `home.team` are all (home, team). There
 "team" has a role, and "home" is a marker, which says which side of a duel the column is about. Headings with
 opposite markers and the same other words, their stem, make a pair.
+
+In each list, the words before the bar are firm. The rest are loose, and so are plurals and most words that
+are run together. A table that can be read by its firm words is read so, whatever its loose ones say.
 """
 
 import functools
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from peckorder._io.text.names import clean_text
 
 Words = tuple[str, ...]
 # Words, each with its place in the list. Where two columns have one role, the earlier word is preferred.
 Vocabulary = dict[str, int]
+_FIRM: set[str] = set()
 
 
 def _words(text: str) -> Vocabulary:
-    return {word: k for k, word in enumerate(text.split())}
+    firm, _, loose = text.partition("|")
+    _FIRM.update(firm.split())
+    return {word: k for k, word in enumerate(f"{firm} {loose}".split())}
 
 
 class Role:
@@ -26,46 +32,53 @@ class Role:
     ITEM = _words(
         "team player model item name club side fighter competitor contestant candidate system agent bot "
         "engine driver rider athlete runner horse classifier algorithm method solver generator option "
-        "alternative entry school boxer wrestler skater estimator llm"
+        "alternative entry school | boxer wrestler skater estimator llm"
     )
     ENTRY = _words(
-        "participant presenter applicant student project poster paper proposal submission product sample "
+        "participant | presenter applicant student project poster paper proposal submission product sample "
         "country nation animal individual condition stimulus image photo song document film movie language "
         "library framework"
     )
-    NAME = _words("name id code abbr abbreviation text p neutral display full username user")
-    POSITION = _words("higher upper before")  # where a side was shown, unless nothing else says who won
-    ACTOR = _words("actor initiator aggressor")
+    NAME = _words("name id code abbr text p neutral display full username user | abbreviation")
+    ACTOR = _words("actor | initiator aggressor")
+    RECIPIENT = _words("recipient | receiver victim")
     # Who gives marks; whoever or whatever gives one ballot; and what else tells contests apart.
     JUDGE = _words("judge juror jury rater reviewer annotator evaluator grader voter voting")
     TASK = _words("dataset data task benchmark problem instance")
-    VOTER = _words("voter judge respondent rater timestamp email participant subject ballot user") | TASK
+    SUBJECT = _words("participant subject user") | TASK  # as often ranked as ranking
+    VOTER = _words("voter judge respondent rater timestamp email ballot") | SUBJECT
     PROMPT = _words("question prompt instruction")
-    CONTEST = _words("game match comparison race event contest tournament track query round season year from")
-    ROUND = _words("iteration seed fold run week turn heat stage trial n size file")
-    METRIC = _words("metric measure")
+    CONTEST = _words(
+        "game match race event contest track query round season year from | comparison tournament"
+    )
+    ROUND = _words("iteration seed fold run week turn | heat stage trial n size file")
+    METRIC = _words("| metric measure")
     GROUP = _words("dataset group query query_id qid")
     SERIAL = _words("id no number index idx rownames unnamed 0 date time year")
     # Who won. A word of faring says how one side did, and does not point at the winner.
-    WINNER = _words("winner win wins won winning victor chosen preferred selected better best most picked wl")
+    WINNER = _words(
+        "winner win wins won winning victor chosen preferred selected better best most picked | wl"
+    )
     PICK = _words("best most picked")  # as often a bet, or a player of the match
     LOSER = _words("loser lose loss losses lost losing rejected worse worst least")
     TIE = _words("tie tied ties draw drawn draws")
     USUAL_OUTCOME = _words("winner label outcome result")
     OUTCOME = WINNER | USUAL_OUTCOME | _words("verdict choice preference vote decision judgment judgement")
-    FARING = _words("result outcome score win won wins points margin diff")
+    FARING = _words("result outcome score win won wins points margin | diff")
     CHANCE = _words("p prob probability margin")
     PART = _words("toss half ht first predicted prediction expected")
     # Numbers: a side's in a duel, a judge's, any where higher is better, and any where lower is.
     SCORE = _words("score scores goals goal runs pts points g sets frames legs result")
     MARK = _words("score scores points rate rating ratings stars")
-    MERIT = _words("accuracy acc score value rating points pts goals f auc mrr result votes mean runs")
-    COST = _words("loss error err rmse mse mae time runtime seconds duration latency perplexity wer cost")
-    FAULT = _words("errors faults fouls mistakes")
-    SUMMARY = _words("average avg mean median overall total parameters params size price votes")  # no judge's
+    MERIT = _words("accuracy acc score value rating points pts goals f auc result votes mean runs | mrr")
+    COST = _words(
+        "loss error err rmse mse mae time runtime seconds duration latency | perplexity wer cost distance"
+    )
+    FAULT = _words("| errors faults fouls mistakes")
+    SUMMARY = _words("| average avg mean median overall total parameters params size price votes")
     USUAL_PLACE = _words("position pos place placing rank ranking rk finish")
-    PLACE = USUAL_PLACE | _words("ranks rankings ranked places placement")
-    VAGUE_PLACE = _words("pos finish places")  # as in 'pos_reviews' and 'places_gained'
+    PLACE = USUAL_PLACE | _words("ranks ranked | rankings places placement")
+    VAGUE_PLACE = _words("pos finish | places")  # as in 'pos_reviews' and 'places_gained'
     ORDER = _words("rank ranks ranked ranking order choice pref preference place priority")
     # What weighs a row: always, in a narrow table, or perhaps. And what may rule it out.
     WEIGHT = _words("weight count")
@@ -77,7 +90,10 @@ class Role:
     VERSUS = _words("beat beats defeated defeats outperforms vs versus over against than to")
     # Words that change no meaning, and those that show only that a row is a header.
     FILLER = _words("the is more final finishing overall full time ft total match game human judge response")
-    COLUMN = _words("node id entity col column first second opponent recipient rank choice home away")
+    COLUMN = _words(
+        "node id entity col column first second opponent actor recipient rank choice home away white black "
+        "winner loser won lost win lose winning losing chosen rejected"
+    )
 
 
 # The markers of the first side and of the second, in families.
@@ -90,13 +106,10 @@ _MARKERS = {
     "number": ("1 one first", "2 two second"),
     "index": ("0", "1"),
     "axis": ("x i", "y j"),
-    "own": ("for team player", "against opponent opp op other enemy rival"),
-    "result": (
-        "winner winning win won w chosen preferred selected",
-        "loser losing lose loss lost l rejected",
-    ),
+    "own": ("for team player", "against opponent opp"),
+    "result": ("winner winning win won w chosen", "loser losing lose loss lost l rejected"),
 }
-MARKERS = {family: (set(ours.split()), set(theirs.split())) for family, (ours, theirs) in _MARKERS.items()}
+MARKERS = {family: (_words(ours), _words(theirs)) for family, (ours, theirs) in _MARKERS.items()}
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:
@@ -107,11 +120,11 @@ def _pairs(text: str) -> list[tuple[str, str]]:
 DIRECTED = _pairs("winner/loser winner_name/loser_name winner_id/loser_id chosen/rejected source/target")
 # These give way to two sides: beside those, `from` and `to` are more likely dates than items.
 LOOSELY_DIRECTED = _pairs("winning_team/losing_team better/worse from/to src/dst")
-# These also give way to an outcome or scores.
-WEAKLY_DIRECTED = _pairs("above/below importer/imported caller/callee")
 # These must stand over words, as numbers under them may be measurements.
-WORDED_DIRECTED = _pairs("dominant/subordinate best/worst higher/lower upper/lower before/after")
-WORDED_DIRECTED += _pairs("winner/opponent")
+WORDED_DIRECTED = _pairs("dominant/subordinate best/worst")
+# These give way to any other reading. The second kind must stand over words too.
+WEAKLY_DIRECTED = _pairs("above/below importer/imported caller/callee")
+WEAKLY_WORDED = _pairs("higher/lower upper/lower before/after winner/opponent")
 SIDES = _pairs(
     "left/right model_a/model_b home_team/away_team home/away team1/team2 team_1/team_2 team_a/team_b "
     "player1/player2 player_1/player_2 player_a/player_b"
@@ -142,16 +155,19 @@ _SYNONYMS = {
     "goals": "tore goles gols buts placar",
     "winner": "gewinner sieger gagnant vainqueur ganador vencedor",
     "loser": "verlierer perdant perdedor",
+    "chosen": "| preferred selected",
     "rejected": "unchosen dispreferred",
-    "team": "equipo équipe equipe mannschaft squadra",
-    "player": "jugador jogador joueur spieler giocatore",
-    "algorithm": "algoritmo algorithme algorithmus",
-    "points": "puntos pontos punkte punti",
-    "rank": "ranker",
-    "place": "platz platzierung",
-    "time": "tiempo temps tempo zeit",
+    "opponent": "| op other enemy rival",
+    "team": "| equipo équipe equipe mannschaft squadra",
+    "player": "| jugador jogador joueur spieler giocatore",
+    "algorithm": "| algoritmo algorithme algorithmus",
+    "points": "| puntos pontos punkte punti",
+    "rank": "| ranker",
+    "place": "| platz platzierung",
+    "time": "| tiempo temps tempo zeit",
 }
-_ENGLISH = {word: english.split() for english, words in _SYNONYMS.items() for word in words.split()}
+_ENGLISH = {word: english.split() for english, words in _SYNONYMS.items() for word in _words(words)}
+_LOOSE_SYNONYMS = {word for words in _SYNONYMS.values() for word in words.partition("|")[2].split()}
 _NEGATED = re.compile(rf"\b(?:not|non|less|least) (?:{'|'.join(Role.WINNER)})\b")
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+|\d+")
 _KNOWN = {word for role in vars(Role).values() if isinstance(role, dict) for word in role}
@@ -159,28 +175,41 @@ _KNOWN.update(*itertools.chain(*MARKERS.values()))
 # Rows headed 'participants' or 'tasks' are as often what is ranked as who ranks it.
 _PLURALS = {f"{word}s": word for word in Role.ITEM | Role.ENTRY if word not in Role.VOTER}
 _PLURALS |= {f"{word}s": word for word in [*Role.JUDGE, "dataset"]}
+# A side's marker may be run into what it marks.
+_MARKED = re.compile(r"(home|away|visitor|[havwl])(team|score|goals?|pts|points)(id|name)?|(pts|score)([wl])")
 # These are parted even from an unknown word, as in `avgrank`; but not in `Frank`.
-_SUFFIXED = re.compile(
-    r"(\w\w+)(rank|ranking)|(\w+)(scores?|points|ratings?)|(\w{4,})(position)|(pts|score)([wl])|(score)(\w+)"
-)
-
-
-def written_words(heading: str) -> Words:
-    return tuple(map(str.lower, _WORD.findall(clean_text(heading[:300]))))
+_AFFIXED = re.compile(r"(\w\w+)(rank|ranking)|(\w{3,})(position)|(\w*?)(scores?|points|ratings?)(\w*)")
 
 
 @functools.lru_cache(4096)
-def words_of(heading: str) -> Words:
-    """In English, in the singular, and parted where they are run together."""
-    words: list[str] = []
-    for word in written_words(heading):
-        suffixed = _SUFFIXED.fullmatch(word)
-        words += (
-            _ENGLISH.get(word)
-            or _known_parts(word)
-            or filter(None, suffixed.groups() if suffixed else [word])
-        )
+def words_of(heading: str, firm: bool = False) -> Words:
+    """In English, in the singular, and parted where they are run together; or knowing only firm words."""
+    written = map(str.lower, _WORD.findall(clean_text(heading[:300])))
+    words = itertools.chain.from_iterable(map(_firmly if firm else _loosely, written))
     return tuple(_NEGATED.sub("rejected", " ".join(words)).split())
+
+
+def _marked_parts(word: str) -> Words:
+    return tuple(filter(None, marked.groups())) if (marked := _MARKED.fullmatch(word)) else ()
+
+
+def _firmly(word: str) -> Sequence[str]:
+    """A loose word is put in capitals, in which no list has it."""
+    if word in _ENGLISH and word not in _LOOSE_SYNONYMS:
+        return _ENGLISH[word]
+    return _marked_parts(word) or [word.upper() if word in _KNOWN and word not in _FIRM else word]
+
+
+def _loosely(word: str) -> Sequence[str]:
+    return _ENGLISH.get(word) or _marked_parts(word) or _known_parts(word) or without_affixes([word])
+
+
+def without_affixes(words: Sequence[str]) -> Words:
+    parts: list[str] = []
+    for word in words:
+        affixed = None if word in _KNOWN else _AFFIXED.fullmatch(word)
+        parts += filter(None, affixed.groups()) if affixed else [word]
+    return tuple(parts)
 
 
 @functools.lru_cache(4096)

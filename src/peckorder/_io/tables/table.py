@@ -53,6 +53,8 @@ class Table(ABC):
     null = "empty"
     # Whether the rows are lines cut from a text, and so are numbered as though they began it.
     cut = False
+    # Whether only the firm words of its headings count just now.
+    firm = False
 
     def __init__(self, name: str, headings: Sequence[str]) -> None:
         self.name, self.headings = name, list(headings)
@@ -126,7 +128,7 @@ class Table(ABC):
     @cached_property
     def wordings(self) -> set[tuple[str, ...]]:
         """Each heading's words, sorted."""
-        return {tuple(sorted(column.words)) for column in self.columns}
+        return {tuple(sorted(words)) for c in self.columns for words in (c.all_words, c.firm_words)}
 
     def headed_by(self, name: str) -> list[Column]:
         return [self.columns[at] for at in self._by_heading.get(plain(name), ())]

@@ -18,12 +18,15 @@ from peckorder._io.tables.headings import Role, words_of
 from peckorder._io.tables.layouts import GRIDS, Layout, plain
 from peckorder._io.text.names import is_error, is_number
 
-_KNOWN = {*itertools.chain(*headings.DIRECTED, *headings.LOOSELY_DIRECTED, *headings.WEAKLY_DIRECTED)}
+_KNOWN = {*itertools.chain(*headings.DIRECTED, *headings.LOOSELY_DIRECTED)}
 _KNOWN |= {*itertools.chain(*headings.SIDES, *headings.SCORES)}
 _KNOWN |= {*Role.USUAL_OUTCOME, *Role.WEIGHT}
 # Words that head a column of names more often than they are names.
-_HEADING_WORDS = {*Role.ITEM, *Role.ACTOR, *Role.COLUMN, *Role.WINNER, *Role.LOSER}
-_HEADING_WORDS |= {*itertools.chain(*headings.WORDED_DIRECTED), "white", "black"}
+_HEADING_WORDS = {*Role.ITEM, *Role.COLUMN, *itertools.chain(*headings.WORDED_DIRECTED)}
+# Those that do so less surely, and so count only above several rows that have none.
+_LIKELY_WORDS = {*_HEADING_WORDS, *Role.ACTOR, *Role.WINNER, *Role.LOSER}
+_LIKELY_WORDS |= {*itertools.chain(*headings.WEAKLY_WORDED)}
+_TELLING_ROWS = 5
 _SUFFIX = re.compile(r"\d|a|b|st|nd")
 
 
@@ -32,7 +35,7 @@ def is_known_header(cells: Sequence[str], wanted: Layout, first: bool = True) ->
     keys = set(map(plain, cells))
     if len(cells) < 2:
         return False
-    if first and keys & {"winner", "loser"}:
+    if first and (keys & {"winner", "loser"} or any(map(keys.issuperset, headings.WEAKLY_DIRECTED))):
         return True
     named = {plain(name) for name in wanted.headings if not name.isdecimal()}
     return len((keys & _KNOWN) | (keys & named)) >= 2
@@ -74,7 +77,7 @@ def is_over_values(row: list[str], rest: list[list[str]]) -> bool:
 def _heads_few_columns(first: list[str], rest: list[list[str]], below: set[str]) -> bool:
     """Two or three columns are often bare arcs, so the evidence for a header must be strong."""
     if len(first) == 3 and _is_word(first[2]):  # no weight
-        named = all(map(_is_heading, first[:2])) and first[2] not in below  # outcomes may repeat these
+        named = all(map(_may_be_heading, first[:2])) and first[2] not in below  # outcomes may repeat these
         apart = first[2] in _over_values(first, rest) or below.isdisjoint(first)
         return len(set(first)) == 3 and (named or apart)
     if _is_corner(first, rest):
@@ -86,7 +89,8 @@ def _heads_few_columns(first: list[str], rest: list[list[str]], below: set[str])
     listing = not (Role.ORDER | Role.VOTER).keys().isdisjoint(words_of(first[1]))
     if listing and list_separator([row[1] for row in rest if row[1:]]) and not list_separator(first[1:2]):
         return True
-    return all(map(_is_heading, first[:2])) and not any(map(_is_heading, below))
+    tests = [_is_heading, _may_be_heading] if len(rest) >= _TELLING_ROWS else [_is_heading]
+    return any(all(map(test, first[:2])) and not any(map(test, below)) for test in tests)
 
 
 def _is_corner(first: list[str], rest: list[list[str]]) -> bool:
@@ -127,8 +131,15 @@ def _is_word(cell: str) -> bool:
 
 
 def _is_heading(cell: str) -> bool:
-    words = [word for word in words_of(cell) if not _SUFFIX.fullmatch(word)]
+    return _is_made_of(_HEADING_WORDS, words_of(cell, firm=True))
+
+
+def _may_be_heading(cell: str) -> bool:
+    words = words_of(cell)
+    return (len(words) > 1 and words[-1] == "id") or _is_made_of(_LIKELY_WORDS, words)
+
+
+def _is_made_of(known: set[str], words: Sequence[str]) -> bool:
+    words = [word for word in words if not _SUFFIX.fullmatch(word)]
     words = words[1:] if len(words) > 1 and words[0] in ("w", "l") else words  # as in 'WTeam'
-    if len(words) > 1 and words[-1] == "id":
-        return True
-    return bool(words) and all(_HEADING_WORDS & {word, word.removesuffix("s")} for word in words)
+    return bool(words) and all(known & {word, word.removesuffix("s")} for word in words)

@@ -7,7 +7,7 @@ from peckorder._io.tables.cells import to_truth
 from peckorder._io.tables.chunks import conditions_by_column
 from peckorder._io.tables.column import Column
 from peckorder._io.tables.detection import pairs
-from peckorder._io.tables.detection.evidence import Sign
+from peckorder._io.tables.detection.evidence import Result, Sign
 from peckorder._io.tables.detection.pairs import Pair
 from peckorder._io.tables.detection.result_proposals import unknown_words
 from peckorder._io.tables.detection.trials import Trial
@@ -99,4 +99,14 @@ def _meanings(trial: Trial) -> Iterator[Sign]:
         yield Sign(f"{column} is taken to say who won", remedy, "if it says who lost")
 
 
-CAUTIONS = (_other_results, _meanings, _counts, _validity)
+def _lone_judge(trial: Trial) -> Iterator[Sign]:
+    """One column that runs 1, 2, 3 may hold points, or mere numbers."""
+    if trial.layout.format == "ranks" and trial.proposal.result == Result.SHOWN:
+        from peckorder._io.tables.shapes.grids import grid_columns
+
+        judge, *more = grid_columns(trial.table, trial.layout).values
+        if not (more or judge.says(Role.PLACE)):
+            yield Sign(f"{judge} is read as places", trial.changed(format="scores"), "if highest is best")
+
+
+CAUTIONS = (_other_results, _meanings, _lone_judge, _counts, _validity)

@@ -236,7 +236,8 @@ def _stray_picks(trial: Trial) -> Iterator[Sign]:
     first = table.pick(layout.picked)[0]
     ranked = first.says(Role.ORDER | Role.VOTER) or any(">" in cell for cell in first.counts)
     for column in trial.unused:
-        picking = column.says(picks) and column.says_only(picks | Role.ITEM | Role.NAME | Role.SERIAL)
+        words = set(column.firm_words)
+        picking = not words.isdisjoint(picks) and words.issubset(picks | Role.ITEM | Role.NAME | Role.SERIAL)
         if picking and column.filled and column.share(set(trial.reading.items).__contains__) <= 0.5:
             message = f"{column} does not name the items of the lists, which may be in no order"
             yield Sign(message, doubt=Doubt.NONE if ranked else Doubt.SLIGHT)

@@ -16,6 +16,7 @@ from peckorder._io.tables.levels import Levels
 from peckorder._io.tables.table import Table
 
 _CONTESTS = Role.VOTER | Role.CONTEST
+_MEASURES = Role.MERIT | Role.COST | Role.WINNER
 _MOST_CHOICES, _MOST_KEYS, _MOST_KEY_CHOICES = 3, 3, 8
 # The share of rows that may repeat an item in its contest, and of places or names that may be odd.
 _MOST_REPEATS, _MOST_ODD = 0.01, 0.2
@@ -47,6 +48,7 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
         found = {}
         for item in [table.column(wanted.item)] if wanted.item else _item_columns(others)[:_MOST_CHOICES]:
             keys = stated or _contest_columns(item, result.places, others)
+            keys = _factors(item, others) if keys is None and not result.places else keys
             if keys is not None and (_distinct(item, keys) or not keys):
                 found[item] = keys
         named = _best_named(found, result.places)
@@ -57,10 +59,11 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
                 items = Items.STATED
             elif named == [item] or (len(found) == 1 and item.textual):
                 items = Items.SINGLED
-            else:  # in evident contests, the first of a driver and a team will do for a suggestion
-                evident = all(key.says(_CONTESTS) for key in keys) if keys else item.unique and result.places
-                first = named[:1] == [item]
-                items = Items.SHOWN if first and evident and evidence == Result.HINTED else Items.HINTED
+            else:
+                likely = evidence == Result.HINTED and _is_likely(
+                    item, keys, named or [*found], result.places
+                )
+                items = Items.SHOWN if likely else Items.HINTED
             seems = "a row for each item in each contest" if keys else "a row for each item"
             layout = replace(result.layout, contest=tuple(key.name for key in keys), item=item.name)
             yield Proposal(layout, seems, items, evidence, k if keys or result.places else k + _AFTER_GRIDS)
@@ -68,10 +71,17 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
 
 
 def _best_named(keys_by_item: dict[Column, list[Column]], places: Sequence[float]) -> list[Column]:
-    """Of the columns headed as items, those that are so most plainly, and that the places fit."""
+    """Of the columns headed as items, those that the places fit."""
     named = [item for item in keys_by_item if item.names_items]
-    named = [item for item in named if item.plainly_says(Role.ITEM)] or named
     return [item for item in named if places and _start_at_one(places, keys_by_item[item])] or named
+
+
+def _is_likely(item: Column, keys: list[Column], items: list[Column], places: Sequence[float]) -> bool:
+    """Any factor of an experiment may be ranked. In evident contests, the first of a driver and a team."""
+    evident = (
+        all(key.says(_CONTESTS) for key in keys) if keys else item.names_items and item.unique and places
+    )
+    return item in items and (_crossed(item, keys) or bool(evident and item is items[0]))
 
 
 def _evidence(
@@ -85,13 +95,11 @@ def _evidence(
     if result.places:
         headed = result.layout.place and one_place and _is_called_place(column)
         return Result.HEADED if whole and headed and _start_at_one(result.places, keys) else Result.HINTED
-    measured, named = column.says(Role.MERIT | Role.COST | Role.WINNER), item.says(Role.ITEM | Role.ENTRY)
+    measured, named = column.says(_MEASURES), item.says(Role.ITEM | Role.ENTRY)
     if keys:
         recurring = 3 * len(item.counts) <= 2 * item.filled
         evident = any(key.says(_CONTESTS | Role.PROMPT) for key in keys)
-        # Most items are in each contest.
-        crossed = 2 * item.filled >= len(item.counts) * len(set(_rows(keys)))
-        likely = recurring and ((evident and (measured or named)) or (crossed and named))
+        likely = recurring and (evident or _crossed(item, keys)) and (measured or named)
     else:
         alone = sum(each.numeric and not each.identifying for each in table.columns) == 1
         likely = named and ((whole and measured and alone) or _sorted_by(column) != 0)
@@ -123,7 +131,8 @@ def _results(table: Table, wanted: Layout) -> Iterator[_Result]:
     # Of columns such as 'world rank' and 'research rank', the main one sorts the table or says 'overall'.
     main = (column for column in placing if _sorted_by(column) > 0 or "overall" in column.words)
     called = [*filter(_is_called_place, placing)]
-    for column in [column for column in called if column.says(Role.USUAL_PLACE)] or called or main:
+    usual = [column for column in called if column.says(Role.USUAL_PLACE) and not column.says(Role.COST)]
+    for column in usual or called or main:
         places = places_in(column)
         if 2 * sum(map(math.isfinite, places)) >= column.filled > 0:
             yield _Result(column, replace(wanted, place=column.name), places)
@@ -137,6 +146,7 @@ def _results(table: Table, wanted: Layout) -> Iterator[_Result]:
     spare = [column for column in numbers if not column.identifying and not column.says(_CONTESTS)]
     if not values and (len(spare) == 1 or wanted.item):
         values = spare[-1:]
+    values = values or [column for column in spare if any(n % 1 for n in column.numbers.values())][:1]
     values.sort(key=lambda column: (column.preference(Role.MERIT), len(column.words)))
     # A leaderboard starts with its best, so it shows both its main measure and which way that runs.
     leading = [column for column in spare if _sorted_by(column) == (1 if column.says(Role.COST) else -1)]
@@ -149,7 +159,8 @@ def _results(table: Table, wanted: Layout) -> Iterator[_Result]:
 
 
 def _is_called_place(column: Column) -> bool:
-    return column.says(Role.PLACE) and column.says_only(Role.PLACE | Role.FILLER, "order", "text", "result")
+    plain = column.says_only(Role.PLACE | Role.FILLER, "order", "text", "result")
+    return column.says(Role.PLACE) and (plain or (column.says(Role.COST) and 1 in column.numbers.values()))
 
 
 def _sorted_by(column: Column) -> int:
@@ -168,7 +179,7 @@ def _item_columns(columns: list[Column]) -> list[Column]:
     if likely or not any(column.says(Role.VOTER) for column in columns):  # voters may rank anything
         found = likely
     coded = [column for column in found if column.says(Role.NAME) and "name" not in column.words]
-    found.sort(key=lambda column: (not column.says(Role.ITEM), not column.textual, column in coded))
+    found.sort(key=lambda c: (not c.says(Role.ITEM), not c.says(Role.ENTRY) and not c.textual, c in coded))
     return [item for k, item in enumerate(found) if not any(_is_alias(item, other) for other in found[:k])]
 
 
@@ -201,6 +212,21 @@ def _contest_columns(item: Column, places: Sequence[float], columns: list[Column
         if fitting:  # an entrant's country may part the places too, but few of its parts have a winner
             return next((keys for keys in fitting if places and _start_at_one(places, keys)), fitting[0])
     return _contest_columns(item, (), columns) if places else None
+
+
+def _factors(item: Column, columns: list[Column]) -> list[Column] | None:
+    """The settings of an experiment, whatever their headings: each of their combinations tries the items."""
+    keys = [c for c in columns if c is not item and c.filled >= item.filled >= 2 * len(c.counts) > 2]
+    keys = [key for key in keys if not (key.numeric and key.says(_MEASURES))]
+    for key in sorted(keys, key=lambda key: -len(key.counts)):
+        if _distinct(item, rest := [other for other in keys if other is not key]):
+            keys = rest
+    return keys if _distinct(item, keys) and _crossed(item, keys) else None
+
+
+def _crossed(item: Column, keys: list[Column]) -> bool:
+    """Whether most items are in each contest."""
+    return bool(keys) and 2 * item.filled >= max(3, len(item.counts)) * len(set(_rows(keys)))
 
 
 def _rows(columns: Sequence[Column]) -> list[tuple[str, ...]]:

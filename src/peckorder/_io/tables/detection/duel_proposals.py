@@ -6,8 +6,16 @@ from dataclasses import replace
 
 from peckorder._io.tables import headings
 from peckorder._io.tables.cells import is_date, to_truth
+from peckorder._io.tables.column import Column
 from peckorder._io.tables.detection import pairs
-from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, NARROW, Items, Proposal, Result
+from peckorder._io.tables.detection.evidence import (
+    LEAST_PREFERRED,
+    MOST_SEARCHED_COLUMNS,
+    NARROW,
+    Items,
+    Proposal,
+    Result,
+)
 from peckorder._io.tables.detection.pairs import Pair
 from peckorder._io.tables.detection.result_proposals import DUELS, propose_results, record
 from peckorder._io.tables.headings import Role
@@ -32,9 +40,6 @@ def propose_by_headings(table: Table, wanted: Layout) -> Iterator[Proposal]:
         yield from propose_results(usual, wanted, Items.USUAL)
     named = [pair for pair in pairs.named_sides(table) if pair[:2] != (usual or ())[:2]]
     named += [directed] if directed else []
-    weak = None if usual or named or wanted.states_result else pairs.listed(table, headings.WEAKLY_DIRECTED)
-    if weak and not _may_be_undirected(weak, wanted):
-        yield _directed(weak, wanted, Items.USUAL)
     for k, sides in enumerate(pair for pair in named if not _are_answers(pair)):
         passed_over = Items.SINGLED if sides.first.numeric else Items.ALIAS
         items = passed_over if k else Items.PAIRED
@@ -70,7 +75,7 @@ def propose_by_cells(table: Table, wanted: Layout) -> Iterator[Proposal]:
 
 def _sides(table: Table) -> Iterator[tuple[Pair, Items]]:
     columns = table.columns[:MOST_SEARCHED_COLUMNS]
-    verdicts = [c for c in columns if c.says(Role.OUTCOME | Role.LOSER) and "choice" not in c.words]
+    verdicts = [column for column in columns if _is_verdict(column, columns)]
     # A verdict may give the heading of one of two columns, or nearly always the cell of one, even a number.
     for verdict in verdicts[:_MOST_VERDICTS]:
         if len(verdict.counts) <= 3:
@@ -81,7 +86,7 @@ def _sides(table: Table) -> Iterator[tuple[Pair, Items]]:
             telling = verdict.share_among(naming) > 0.9
         if len(naming) == 2 and telling:
             yield Pair.of(sorted(naming, key=lambda column: column.at)), Items.SINGLED
-    pooled = [p for p in pairs.pooled(table) if {*p[:2]}.isdisjoint(verdicts) and not p[0].says(Role.SCORE)]
+    pooled = [p for p in pairs.pooled(table) if {*p[:2]}.isdisjoint(verdicts) and not _holds_scores(p.first)]
     if not table.headed and len(columns) <= NARROW and len(pooled) != 1:
         pooled = [Pair.of(columns[:2])] if len(columns) > 2 and len(pooled) <= 3 else []
     likely = [p for p in pooled if p.family or len(pooled) == 1 or _share_a_stem(p)]
@@ -89,6 +94,18 @@ def _sides(table: Table) -> Iterator[tuple[Pair, Items]]:
         likely = [pair for pair in pairs.marked(table) if pair.first.numeric and pair.pooled][:1]
     for sides in sorted(likely, key=lambda pair: "id" in pair.first.words)[:_MOST_CHOICES]:
         yield sides, Items.SHOWN if len(pooled) == 1 else Items.HINTED
+
+
+def _is_verdict(column: Column, columns: list[Column]) -> bool:
+    """'best', 'worst' or 'choice' may head a side, unless its cells repeat those of others."""
+    if any(word in Role.OUTCOME and word not in (*Role.PICK, "choice") for word in column.words):
+        return True
+    others = [other for other in columns if other is not column]
+    return column.says(Role.OUTCOME | Role.LOSER) and column.share_among(others) > 0.9
+
+
+def _holds_scores(column: Column) -> bool:
+    return column.says(Role.SCORE) and column.share(lambda cell: cell[0].isdecimal()) > 0.5
 
 
 def _share_a_stem(sides: Pair) -> bool:
@@ -119,13 +136,6 @@ def _are_answers(sides: Pair) -> bool:
     return any(p.family == "result" and 2 * len(p.first.counts) <= len(sides.first.counts) for p in authors)
 
 
-def _may_be_undirected(sides: Pair, wanted: Layout) -> bool:
-    """Whether the table says in another way who won: between these columns, or between two others."""
-    others = [pair for pair in pairs.pooled(sides.first.table) if not pair.entries]
-    results = (each for pair in (sides, *others[:1]) for each in propose_results(pair, wanted, Items.SHOWN))
-    return any(each.result >= Result.SHOWN for each in results)
-
-
 def _directed(sides: Pair, wanted: Layout, items: Items, result: Result = Result.DIRECTED) -> Proposal:
     """A winner and a loser, though a column may say that they tied, or never played."""
     table, layout = sides.first.table, replace(wanted, sides=sides.names)
@@ -146,16 +156,27 @@ def _winners_and_losers(table: Table, wanted: Layout) -> Iterator[Proposal]:
     worded = pairs.listed(table, headings.WORDED_DIRECTED)
     # 'best' and 'worst' may be picks among the other columns.
     others = [column for column in table.columns if column not in (worded or ())]
-    if worded and worded.first.says(Role.USUAL_OUTCOME):
-        worded = worded if worded.pooled else None  # beside 'opponent', 'winner' may hold codes
-    elif worded and worded.first.says(Role.POSITION) and _may_be_undirected(worded, wanted):
-        worded = None
     if worded and (worded.first.textual or not others) and not worded.first.share_among(others):
-        result = Result.DIRECTED if worded.first.textual else Result.HINTED
-        yield _directed(worded, wanted, Items.SINGLED, result)
-    for actor in (column for column in table.columns if column.says(Role.ACTOR)):
-        if len(others := [c for c in table.columns[:MOST_SEARCHED_COLUMNS] if Pair(actor, c).pooled]) == 1:
-            yield _directed(Pair(actor, others[0]), wanted, Items.SINGLED, Result.HINTED)
+        yield _directed(
+            worded, wanted, Items.SINGLED, Result.DIRECTED if worded.first.textual else Result.HINTED
+        )
+    yield from _weakly_directed(table, wanted)
+    for one in (column for column in table.columns if column.says(Role.ACTOR | Role.RECIPIENT)):
+        if len(others := [c for c in table.columns[:MOST_SEARCHED_COLUMNS] if Pair(one, c).pooled]) == 1:
+            sides = Pair(one, others[0]) if one.says(Role.ACTOR) else Pair(others[0], one)
+            yield _directed(sides, wanted, Items.SINGLED, Result.HINTED)
+
+
+def _weakly_directed(table: Table, wanted: Layout) -> Iterator[Proposal]:
+    """With the least evidence that is read, and not if another column may name the winner."""
+    sides = pairs.listed(table, headings.WEAKLY_DIRECTED + headings.WEAKLY_WORDED)
+    if not sides or (sides.first.says(Role.OUTCOME) and not sides.pooled):  # then 'winner' may hold codes
+        return
+    others = [column for column in table.columns[:MOST_SEARCHED_COLUMNS] if column not in sides]
+    naming = sides.first.textual or pairs.listed(table, headings.WEAKLY_DIRECTED)
+    if (naming or not others) and not any(c.textual and c.share_among(sides[:2]) > 0.9 for c in others):
+        proposal = _directed(sides, wanted, Items.SHOWN, Result.SHOWN if naming else Result.HINTED)
+        yield proposal._replace(preference=LEAST_PREFERRED)
 
 
 def _arcs_either_way(table: Table, wanted: Layout) -> Iterator[Proposal]:

@@ -15,7 +15,7 @@ NARROW = 4
 READ, SUGGEST = 1990, 1290
 # The lead that a proposal needs over one of another shape, which no preference ranks it against.
 CLEAR_LEAD = 20
-_LEAST_PREFERRED = 9
+LEAST_PREFERRED = 9
 
 
 class Items(IntEnum):
@@ -66,7 +66,7 @@ class Proposal(NamedTuple):
 
     def as_last_resort(self) -> "Proposal":
         """With only enough evidence to be suggested, and after all others that have as much."""
-        return self._replace(items=Items.SHOWN, result=Result.HINTED, preference=_LEAST_PREFERRED)
+        return self._replace(items=Items.SHOWN, result=Result.HINTED, preference=LEAST_PREFERRED)
 
 
 class Sign(NamedTuple):
@@ -79,5 +79,5 @@ class Sign(NamedTuple):
 
 
 def score(proposal: Proposal, signs: Iterable[Sign] = ()) -> int:
-    evidence = proposal.items + proposal.result - min(proposal.preference, _LEAST_PREFERRED)
+    evidence = proposal.items + proposal.result - min(proposal.preference, LEAST_PREFERRED)
     return evidence - max((sign.doubt for sign in signs), default=0)

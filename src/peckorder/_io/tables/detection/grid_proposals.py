@@ -14,7 +14,7 @@ from peckorder._io.tables.column import Column, specification
 from peckorder._io.tables.detection import pairs, runs
 from peckorder._io.tables.detection.evidence import NARROW, Items, Proposal, Result
 from peckorder._io.tables.detection.runs import places_in, question
-from peckorder._io.tables.headings import RECORDS, Role
+from peckorder._io.tables.headings import RECORDS, Role, Words, without_affixes
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.shapes.grids import grid_columns
 from peckorder._io.tables.shapes.matrices import matrix_columns
@@ -25,6 +25,7 @@ BY_ITEM = "a row for each item and a column for each judge"
 _SAMPLED_ROWS, _FEW_ROWS, _MOST_OPTIONS = 500, 5, 50
 # The columns of one measure have their largest numbers within this factor of the usual one.
 _SCALE = 4
+_MARKS, _SURE_PLACES = Role.MARK.keys() - {"rate"}, Role.PLACE.keys() - Role.VAGUE_PLACE
 _WORDED = re.compile(r"\d+(st|nd|rd|th)|first|second|ranked", re.I)
 
 
@@ -76,15 +77,18 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
     slots = [run for run in runs.numbered(table) if run[0].textual and run[0].names_items]
     listing = sum(c.textual and c.says(Role.PLACE) for c in others) > 1 or len(values) in map(len, slots)
     sided = any(names in pair[:2] for pair in pairs.named_sides(table))
-    if listing or sided or _are_voters(names, values) or all(map(question, values)):
-        return
-    # Beside a single judge, a column with repeats may divide the rows into contests.
-    divided = len(values) == 1 and (len(others) > 2 or not all(column.unique for column in others))
-    doubted = divided or (names.says(Role.PROMPT) and not all(column.says(Role.JUDGE) for column in values))
     kind, result = _meaning(names, values, wanted)
-    items = Items.SINGLED if (kind and not doubted) or names.names_items else Items.SHOWN
+    if listing or sided or _are_voters(names, values, result) or all(map(question, values)):
+        return
+    judged = all(column.says(Role.JUDGE) for column in values) or _only_downwards(names, values)
+    if names.says(Role.PROMPT) and not judged:
+        result = Result.HINTED
+    elif len(values) == 1:
+        result = min(result, _most_for_one_judge(names, values[0], others))
+    items = Items.SINGLED if (kind and result > Result.HINTED) or names.names_items else Items.SHOWN
     if kind:
-        yield Proposal(replace(wanted, format=kind), BY_ITEM, items, Result.HINTED if doubted else result, 4)
+        preference = 4 if result == Result.HINTED else 0
+        yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result, preference)
     elif table.headed and (names.textual or names.says(Role.ITEM)) and not names.says(Role.ROUND):
         # Standings hold games played and lost, and more may not be better.
         standings = any(all(map(table.headed_by, record)) for record in RECORDS)
@@ -95,53 +99,78 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
             yield from _either_way(Proposal(layout, BY_ITEM, items), judges, judges[0].filled)
 
 
+def _most_for_one_judge(names: Column, judge: Column, others: list[Column]) -> Result:
+    """Other columns may divide the rows into contests, or hold the items; less so if rows are numbered."""
+    if len(others) <= 2 and all(column.unique for column in others):
+        return Result.STATED
+    numbering = [column for column in others if column.numeric and column.at <= names.at]
+    disputed = any(column.says(Role.PLACE) for column in numbering) and not runs.is_sorted(judge)
+    shared = 2 * len(judge.counts) <= judge.filled
+    divided = shared and (judge.says(Role.PLACE) or any(c.names_items for c in others if c is not names))
+    return Result.HINTED if disputed or divided or not numbering else Result.SHOWN
+
+
 def _meaning(names: Column, values: list[Column], wanted: Layout) -> tuple[str | None, Result]:
     """Whether the numbers beside these names are ranks or scores, if anything says so."""
-    marked = [column.says(Role.MARK) and "rate" not in column.words for column in values]
-    placelike = all(_could_be_places(column, 2 * column.filled) for column in values)
     if wanted.levels or wanted.lowest:
         return "scores", Result.STATED if names.says(Role.ITEM) else Result.HINTED
-    if all(map(_says_place, values)) and all(n >= 1 or n == 0 for c in values for n in c.numbers.values()):
+    # A loose word settles nothing, but keeps points that run 1, 2, 3 from being read as places.
+    telling = [without_affixes(column.words) for column in values]
+    every = [column.all_words for column in values]
+    unmarked = all(map(_MARKS.isdisjoint, every))
+    placed = all(map(_says_place, telling + every)) or (unmarked and _share_an_affix(values))
+    if placed and all(n >= 1 or n == 0 for column in values for n in column.numbers.values()):
         by_row = names.filled > len(values) > 2 and _share_in_order(values) == 1
-        return "ranks", Result.HINTED if by_row else Result.HEADED
-    if all(marked) and not (placelike and all(column.says(Role.PLACE) for column in values)):
+        vague = any(column.says(Role.VAGUE_PLACE) and not column.says(Role.ORDER) for column in values)
+        return "ranks", Result.HINTED if by_row else Result.SHOWN if vague else Result.USUAL
+    placelike = all(_could_be_places(column, 2 * column.filled) for column in values)
+    either = placelike and not any(map(_SURE_PLACES.isdisjoint, every))
+    if not (either or any(map(_MARKS.isdisjoint, telling))):
         return "scores", Result.HEADED
-    return "ranks" if not any(marked) and _ranked_down(names, values) else None, Result.SHOWN
+    return "ranks" if unmarked and _ranked_down(names, values) else None, Result.SHOWN
+
+
+def _share_an_affix(values: list[Column]) -> bool:
+    """As 'rankqs' and 'rankthe' do. One heading alone may be a judge's name, such as Rankin."""
+    for affix, bears in itertools.product(("rank", "place", "position"), (str.startswith, str.endswith)):
+        hosts = {next((word for word in c.firm_words if bears(word, affix)), "") for c in values}
+        if "" not in hosts and (len(hosts) > 1 or (len(values) > 1 and len(max(hosts)) > len(affix) + 1)):
+            return True
+    return False
 
 
 def _ranked_down(names: Column, values: list[Column]) -> bool:
-    several = len(names.counts) > 2 and len(values) > (1 if names.textual else 2)
+    columns = names.table.columns
+    numeric = sum(column.numeric or column in values for column in columns)
+    several = len(names.counts) > 2 and numeric > 1 and (len(columns) > 3 or numeric < len(columns))
+    if len(values) == 1 and values[0].says(Role.SERIAL | Role.AMOUNT | Role.MERIT | Role.WINNER):
+        return False
     given = ([n for n, cell in zip(places_in(c), c.cells, strict=True) if cell in c.counts] for c in values)
     return several and all(map(_run_from_one, given))
 
 
 def is_voter(names: Column) -> bool:
-    return names.dated or names.plainly_says(Role.VOTER) or any("@" in cell for cell in names.counts)
+    return names.dated or names.says(Role.VOTER) or any("@" in cell for cell in names.counts)
 
 
-def _are_voters(names: Column, values: list[Column]) -> bool:
-    """Tasks may be what is ranked: if the headings name no item, or the places fit only down the columns."""
-    if names.filled > len(values) and _ranked_down(names, values):
-        return False
-    if not names.plainly_says(Role.TASK):
-        return is_voter(names)
-    judging = Role.PLACE | Role.MARK | Role.JUDGE | Role.FILLER | Role.CONTEST | Role.ROUND
-    numbering = ["j", *map(str, range(len(values) + 1))]
-    unnamed = all(column.says(judging) and column.says_only(judging, *numbering) for column in values)
-    down = all(1 in column.numbers.values() and _could_be_places(column, column.filled) for column in values)
-    along = all(_could_be_places(column, len(values)) for column in values)
-    return not unnamed and (along or not down)
+def _are_voters(names: Column, values: list[Column], result: Result) -> bool:
+    """Not if their places run only downwards; nor rows headed 'task', if the headings say how to rank."""
+    told = result >= Result.HEADED and names.says(Role.SUBJECT) and not names.dated
+    told = told and not (len(values) > 1 and _are_places(values))
+    return is_voter(names) and not (told or _only_downwards(names, values))
 
 
-def _says_place(column: Column) -> bool:
+def _only_downwards(names: Column, values: list[Column]) -> bool:
+    return _ranked_down(names, values) and (names.filled > len(values) or _share_in_order(values) < 1)
+
+
+def _says_place(words: Words) -> bool:
     """The last telling word counts: 'ranking_points' are points; 'points_rank' and 'rank_by_points' not."""
     known = Role.PLACE | Role.FILLER | Role.CONTEST | Role.JUDGE | Role.ROUND
-    placing = set(Role.PLACE)
-    if not column.says_only(known, *filter(str.isdecimal, column.words)):
-        placing -= set(Role.VAGUE_PLACE)
-    words = itertools.takewhile(lambda word: word not in ("by", "in", "of"), column.words)
-    telling = [word in placing for word in words if word in placing or word in Role.MARK]
-    return telling[-1] if telling else not (placing.isdisjoint(column.words) or column.says(Role.MARK))
+    placing = set(Role.PLACE) if all(word in known or word.isdecimal() for word in words) else _SURE_PLACES
+    before = itertools.takewhile(lambda word: word not in ("by", "in", "of"), words)
+    telling = [word in placing for word in before if word in placing or word in Role.MARK]
+    return telling[-1] if telling else not placing.isdisjoint(words) and Role.MARK.keys().isdisjoint(words)
 
 
 def _measures(columns: list[Column]) -> list[Column]:

@@ -11,7 +11,7 @@ from peckorder._io.tables.headings import Role, Words, markings, pairing
 from peckorder._io.tables.table import Table
 
 # A marker that shows that two columns are only some of a longer run.
-_THIRDS = {"number": ["3", "0", "third"], "index": ["2"], "letter": ["c"]}
+_THIRDS = {"number": {"third"}, "letter": {"c"}}
 _NAMING = Role.ITEM | Role.ENTRY | Role.NAME | Role.TIE
 
 
@@ -57,8 +57,9 @@ class Pair(NamedTuple):
         """Whether 'player1' and 'player2' have a 'player3', or 'player1' and 'player3' a 'player2'."""
         stem = [word for word in self.first.words if word in self.second.words]
         markers = set(self.first.words) ^ set(self.second.words)
-        others = {"1", "2", "3"} - markers if markers in ({"1", "3"}, {"2", "3"}) else ()
-        thirds = (tuple(sorted([*stem, third])) for third in _THIRDS.get(self.family, others))
+        numbered = len(markers) == 2 and all(map(str.isdecimal, markers))
+        others = {*"0123"} - markers if numbered else _THIRDS.get(self.family, ())
+        thirds = (tuple(sorted([*stem, third])) for third in others)
         return not self.first.table.wordings.isdisjoint(thirds)
 
     def leads(self) -> list[float | None]:
@@ -90,8 +91,8 @@ def named_sides(table: Table) -> list[Pair]:
     """Those whose headings say that they name the sides: names first, then codes, then numbers."""
 
     def is_naming(pair: Pair) -> bool:
-        doubtful = pair.first.says(Role.ENTRY) and pair.family != "result"
-        if not all(word in _NAMING for word in pair.stem) or pair.flags or (doubtful and not pair.pooled):
+        doubtful = pair.entries and (table.firm or not (pair.family == "result" or pair.pooled))
+        if not all(word in _NAMING for word in pair.stem) or pair.flags or doubtful:
             return False
         # Under a bare 'W' and 'L', or 'x' and 'y', numbers are seldom names.
         numbered = bool(pair.stem) or pair.family in ("colour", "own")

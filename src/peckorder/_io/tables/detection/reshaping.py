@@ -13,6 +13,7 @@ from peckorder._io.databases.queries import run_query
 from peckorder._io.options import Options
 from peckorder._io.tables.containers.frames import frame_table
 from peckorder._io.tables.detection import runs
+from peckorder._io.tables.detection.evidence import NARROW
 from peckorder._io.tables.headings import Role
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.table import Table
@@ -60,7 +61,7 @@ def _repeats_averaged(table: Table) -> Iterator[str]:
     """For an item that was measured several times on each task, in runs that have no number."""
     columns = [column for column in table.columns if not (column.identifying and column.unique)]
     measures = [column for column in columns if column.numeric and column.says(Role.MERIT | Role.COST)]
-    if len(columns) == 3 and len(measures) == 1 and sum(column.names_items for column in columns) == 1:
+    if 3 <= len(columns) <= NARROW and len(measures) == 1:
         keys = ", ".join(quoted(column.heading) for column in columns if column not in measures)
         measure = quoted(measures[0].heading)
         yield f"select {keys}, avg({measure}::double) as {measure} from input group by all order by all"

@@ -30,8 +30,10 @@ def propose_results(sides: Pair, wanted: Layout, items: Items) -> Iterator[Propo
         yield base
         return
     outcomes, scores = _outcome_columns(sides, wanted.outcomes), [] if wanted.outcomes else _scores(sides)
-    alone, doubted = len(outcomes) == 1 and (wanted.outcomes or not pairs.numbers_for(sides)), False
+    likeliest = [column for column in outcomes if not column.says(Role.PICK)] or [*outcomes]
+    unnumbered, doubted = wanted.outcomes or not pairs.numbers_for(sides), False
     for column, reading in outcomes.items():
+        alone = likeliest == [column] and unnumbered
         result = Result.SHOWN if alone and table.headed and column.says(Role.OUTCOME) else Result.HINTED
         rivalled = column.says(Role.PICK) and (scores or len(outcomes) > 1)
         if column.says(_RESULTS) and not (rivalled or unknown_words(column, sides)):
@@ -127,7 +129,8 @@ def _may_be_outcome(column: Column, sides: Pair) -> bool:
     if len(column.counts) < 2 or column.identifying or column.says(other):
         return False
     naming = column.share_among(sides[:2]) > 0.5 and not column.says(Role.ITEM)
-    return naming or len(column.table.columns) <= NARROW
+    following = not column.table.headed and column.at == sides.second.at + 1 and len(column.counts) <= 3
+    return naming or following or len(column.table.columns) <= NARROW
 
 
 def _by_outcome(sides: Pair, column: Column, reading: Outcomes, base: Proposal) -> Iterator[Proposal]:

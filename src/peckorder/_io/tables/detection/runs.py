@@ -60,6 +60,11 @@ def places_in(column: Column, rows: int | None = None) -> list[float]:
     return [places[cell] for cell in cells]
 
 
+def is_sorted(column: Column) -> bool:
+    numbers = [n for n in map(column.numbers.get, column.cells) if n is not None]
+    return sorted(numbers) in (numbers, numbers[::-1])
+
+
 def scale_of(run: Sequence[Column], wanted: Layout) -> Levels | None:
     """The stated levels, or else a known scale, if these columns hold its words."""
     scales = map(Levels, [wanted.levels] if wanted.levels else SCALES)

@@ -64,5 +64,5 @@ class Trial:
 
     def difference_from(self, other: "Trial") -> float:
         """The share of the comparisons that only one of the two reads."""
-        ours, theirs = self.reading.wins, other.reading.wins
+        ours, theirs = (each.reading.wins + each.reading.ties for each in (self, other))
         return max((ours - theirs).total(), (theirs - ours).total()) / max(1, ours.total())

@@ -99,7 +99,10 @@ def grid_columns(table: Table, layout: Layout) -> GridColumns:
         values = [c for c in picked if c not in names.parts and c.at != table.row_names and holds(c)]
         # What stands before the names is a row number or an id, unless the names come last.
         after = [column for column in values if column.at > names.parts[0].at]
-        values = after if any(column.filled for column in after) and not layout.picked else values
+        if not layout.picked:
+            values = (
+                after if any(c.filled for c in after) else [c for c in values if c.at or not _is_index(c)]
+            )
         if not (
             layout.picked or layout.levels or layout.format == "matrix"
         ):  # a flag beside numbers is no judge
@@ -158,8 +161,16 @@ def _names_column(table: Table, picked: list[Column], holds: Callable[[Column], 
     # Names may be numbers, so a last column of words is taken for them only if it is all different names.
     if worded == table.columns[-1:]:
         different = len(worded[0].counts) == sum(map(bool, first.cells))
-        return worded[0] if different and not (first.heading and _NAMING.fullmatch(first.heading)) else first
+        return (
+            worded[0] if different and (_is_index(first) or not _NAMING.fullmatch(first.heading)) else first
+        )
     return next((column for column in worded if column.unique), worded[0] if worded else first)
+
+
+def _is_index(column: Column) -> bool:
+    """Whether it numbers the rows under no heading, as a saved data frame's first column does."""
+    numbers = sorted(column.numbers.values())
+    return not column.heading and numbers in ([*range(column.filled)], [*range(1, column.filled + 1)])
 
 
 def _is_worded_place(cell: str) -> bool:

@@ -1,5 +1,6 @@
 """A matrix in a table: entry (i, j) is the weight of the wins of row i's item over column j's."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
@@ -11,6 +12,7 @@ from peckorder._core.errors import InputError
 from peckorder._io.matrices.arrays import MatrixSource
 from peckorder._io.tables.cells import is_missing, text_of, to_points
 from peckorder._io.tables.chunks import Scan
+from peckorder._io.tables.column import Column
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.shapes.ballots import described
 from peckorder._io.tables.shapes.grids import (
@@ -28,6 +30,8 @@ from peckorder._passes.spool import sort_labels
 
 # A crosstable's cell may hold the results of several games, as "1 ½" or "10½" do.
 _GAMES = re.compile(r"[01½=+-]( [01½=+-])*|[01]*½[01½]+|[01]{2,}½")
+# Or a record against one opponent: wins, losses, and perhaps draws and a share.
+_RECORD = re.compile(r"(\d+) ?[-\u2013] ?(\d+)( ?[-\u2013] ?\d+)?( ?\(.*\))?")
 _SUMMARY = re.compile(r"total.*|sum|wins?|won|loss(es)?|lost|points|pts|score|games|rank|place|.*%", re.I)
 _GAME_POINTS = {"1": 1.0, "+": 1.0, "½": 0.5, "=": 0.5}
 
@@ -49,8 +53,16 @@ def matrix_of(scan: Scan, layout: Layout) -> tuple[list[Hashable], np.ndarray, l
     """The sorted labels, the entries in their order with NaN for a blank, and any warnings."""
     table = scan.table
     columns = matrix_columns(table, layout)
-    grid = GridRows(scan, Layout("matrix", picked=layout.picked), columns, _to_wins)
+    records = _holds_records(columns)
+    grid = GridRows(
+        scan,
+        Layout("matrix", picked=layout.picked),
+        columns,
+        _record_wins if records else _to_wins,
+    )
     cells = list(grid.cells())
+    if records:
+        table.notes.append(f"{table.name}: each cell is read as the row's wins, and then its losses")
     values = np.full((grid.rows, len(columns.values)), np.nan)
     for rows, across, found in cells:
         values[rows, across] = found
@@ -102,7 +114,18 @@ def _is_named_down_the_side(table: Table) -> bool:
     down, across = set(corner.cells) - {""}, {column.heading for column in others}
     # The head of a wide matrix lacks some rows.
     alike = down == across or (down < across and len(across) > 100)
-    return alike and "" not in across and not (is_number(corner.heading) or is_total(table.headings[-1]))
+    return alike and "" not in across and not (is_number(corner.heading) or _sums_up(others))
+
+
+def _sums_up(columns: list[Column]) -> bool:
+    """Whether the last holds totals. An item called Total never meets itself, and sums up no row."""
+    *others, last = columns
+    if not is_total(last.heading) or last.numbers.get(last.cells[-1]):
+        return is_total(last.heading)
+    rows = np.array([[c.numbers.get(cell, 0) for cell in c.cells[:-1]] for c in columns]).T
+    sums, given = rows[:, :-1].sum(axis=1), rows[:, -1]
+    near = (abs(given - sums / share) <= 0.05 for share in (1, len(others), max(1, len(others) - 1)))
+    return bool(np.all(given >= rows.max(axis=1)) or np.any(given % 1) or any(map(np.all, near)))
 
 
 def _without_row_names(
@@ -151,6 +174,27 @@ def _likeness(name: str) -> str:
 
 def _count_from_one(headings: Sequence[str]) -> bool:
     return list(headings) == [str(number) for number in range(1, len(headings) + 1)]
+
+
+def _holds_records(columns: GridColumns) -> bool:
+    """Each record has its mirror image across the diagonal, as the scores of home games have not."""
+    names = columns.names.cells if columns.names else []
+    records = {
+        (name, column.heading): found.group(1, 2)
+        for column in columns.values
+        if not column.numeric
+        for name, found in zip(names, map(_RECORD.fullmatch, column.cells), strict=False)
+        if found and name != column.heading
+    }
+    rows = set(names)  # the head of a wide matrix lacks some
+    mirrored = [
+        records.get((v, u), ("0", "0")) == cell[::-1] for (u, v), cell in records.items() if v in rows
+    ]
+    return len(mirrored) > 2 and all(mirrored)
+
+
+def _record_wins(cell: Any, decimal_comma: bool) -> float:
+    return float(found[1]) if (found := _RECORD.fullmatch(text_of(cell))) else math.nan
 
 
 def _to_wins(cell: Any, decimal_comma: bool) -> float:
