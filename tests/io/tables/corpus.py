@@ -130,6 +130,12 @@ CORPUS = {
         )
         for first, second in (("Upper", "Lower"), ("Boxer", "Skater"), ("user_id", "order_id"))
     },
+    "no header, from llm to agent": ballots(
+        "llm,agent\n" + "Ash,Elm\n" * 6, [["llm", "agent"], *[["Ash", "Elm"]] * 6]
+    ),
+    "a winner, an opponent and their goals": games(
+        "winner,opponent,winner_goals,opponent_goals", "{w},{l},3,1"
+    ),
     "a recipient": games("day,bird,weather,recipient", "{day},{w},wet,{l}"),
     "no header, weights": games("", "{w} {l} 3", weight=3),
     "winners' ids": games("Season,WTeamID,WScore,LTeamID,LScore", "2031,{wi},70,{li},61", name=number),
@@ -188,6 +194,8 @@ CORPUS = {
     ),
     "a pick beside the winner": coded("team1,team2,map_picked,winner_of_map", "{u},{w}", "{w},{w}"),
     "no header, a code after the sides": coded("", "1", "-1", "0", before="{day},x{k},{u},{v},"),
+    "the best of two choices": coded("choice1,choice2,best", *NAMED),
+    "a verdict on two choices": coded("choice1,choice2,verdict", *NAMED),
     "a bet beside scores": coded("team1,team2,score1,score2,picked", "3,1,{v}", "0,2,{v}"),
     "words run together": coded("HTEAM,ATEAM,FULLRESULT", "H", "A", "D"),
     "numbers that won and lost": games("judge,Won,Lost,seconds", "9,{wi},{li},{k}", name=number),
@@ -221,6 +229,9 @@ CORPUS = {
     "no header, scores": coded("", "3,1,1,0", "0,2,0,0", "1,1,0,1", before="2031,{day},{u},{v},"),
     "winning pairs": games(
         "w_player1,w_player2,l_player1,l_player2", "{w},Zed,Zed,{l}", name="{} & Zed".format
+    ),
+    "the visitor's score named first": coded(
+        "Visitor,Home,Visitor Pts,Home Pts", *GOALS, scores=("Visitor Pts", "Home Pts")
     ),
     "scores after each side": games(
         "Date,Visitor,PTS,Home,PTS", "{day},{u},99,{v},90", "{day},{u},80,{v},91"
@@ -261,6 +272,11 @@ CORPUS = {
     "a rank run together beside the place": contests("race,name,place,gamerank", "r{k},{item},{place},{k}"),
     "a model as the judge of values": contests("llm,candidate,score", "m{k},{item},{value}", value="score"),
     "ranks by an error": contests("dataset,model,rmse_rank", "d{k},{item},{place}"),
+    "answers beside their models": contests(
+        "question_id,model,answer,score", "{k},{item},text {k}{id},{value}"
+    ),
+    "an unknown measure": contests("dataset,model,mape", "d{k},{item},{k}.{place}"),
+    "reviewers with names": contests("reviewer_name,paper,rank", "r{k},{item},{place}"),
     "an experiment's settings": contests("Function,Digits,Time(ns)", "{item},{k}0,{place}{k}.5"),
     "a model as the judge": contests("llm,candidate,rank", "m{k},{item},{place}"),
     "paid places": contests("race,horse,place,places", "r{k},{item},{place},3"),
@@ -304,6 +320,29 @@ CORPUS = {
     "places that end a word": by_item("name", ["annplace", "boplace"], lambda place: 3 * place),
     "points that start a word": by_item("name", ["pointsann", "pointsbo"], lambda place: 5 - place),
     "scores for finish": by_item("name", ["score1_finish", "score2_finish"], lambda place: 5 - place),
+    "scores beside two columns that describe": ballots(
+        "student,math_score,art_score,born,lives\nAsh,9,8,x,y\nElm,7,5,y,z\nOak,4,3,z,x\n", [TREES[:3]] * 2
+    ),
+    "a judge and a cost, with the items stated": by_item(
+        "Model", ["Human rank", "latency_rank"], item="Model"
+    ),
+    "ranks of measures": by_item("Team", ["Rank (points)", "rank_rating", "rank_win_rate"]),
+    "positions with gaps": by_item("Name", ["Google positions", "Bing positions"], lambda place: 3 * place),
+    "finish and qualifying positions": by_item("Horse", ["Finish position", "Heat position"]),
+    "ranks beside opponents": ballots(
+        "Player,Pos,Alt Pos,Opp,Ann rank,Bo rank\nAsh,x,y,Elm,1,1\nElm,y,x,Ash,2,2\nOak,x,x,Yew,3,3\n",
+        [TREES[:3]] * 2,
+    ),
+    "scores beside members": ballots(
+        "Team,Player 1,Player 2,Round 1 score,Round 2 score\nAsh,a,b,9,8\nElm,c,d,7,5\nOak,e,f,4,3\n",
+        [TREES[:3]] * 2,
+    ),
+    "golf": ballots(
+        "Pos,Player,Land,Score\n"
+        + "".join(f"{k},{t},{'xy'[k % 2]},{270 + k}\n" for k, t in enumerate(TREES, 1)),
+        [TREES],
+    ),
+    "ordinals by item": by_item("model", ["place1", "place2"], ordinal),
     "scored tasks": by_item("task", ["math_score", "art_score"], merit),
     "ranked questions": by_item("question", ["rank Ann", "rank Bo"]),
     "numbered rows and one judge": ballots(
@@ -362,11 +401,6 @@ CORPUS = {
     "tiers": by_voter(ITEMS, " SABC".__getitem__, "voter", JUDGES),
     "a matrix": matrix("", 0),
     "a matrix with dashes": matrix("team", "-"),
-    "a matrix with an item called Total": Sample(
-        ",Ash,Elm,Total\nAsh,0,5,1\nElm,2,0,0\nTotal,0,4,0\n",
-        {("Ash", "Elm"): 5, ("Ash", "Total"): 1, ("Elm", "Ash"): 2, ("Total", "Elm"): 4},
-        {},
-    ),
     "a matrix of records": Sample(
         ",Ash,Elm,Oak\nAsh,X,10-2,0-1\nElm,2-10,X,3-0\nOak,1-0,0-3,X\n",
         {("Ash", "Elm"): 10, ("Elm", "Ash"): 2, ("Elm", "Oak"): 3, ("Oak", "Ash"): 1},

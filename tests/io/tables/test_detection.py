@@ -111,6 +111,10 @@ def game(k):
     ("content", "sign"),
     [
         (lines("left,right,winner", lambda k: "a,a,left" if k % 2 else "a,b,left"), "the same in 6 of"),
+        (
+            lines("char1,char2,winner", lambda k: "{0},{1},{0}".format(*game(k)) if k % 3 else "a,a,a"),
+            "in 4 of",
+        ),
         (lines("from,to", lambda k: f"2031-01-{k + 1:02},2031-01-{k + 2:02}"), "items would be dates"),
         (lines("from,to", lambda k: f"1:0{k % 9}.5,1:0{k % 9 + 1}.5"), "items would be measurements"),
         (lines("chosen,rejected", lambda k: f"yes {k},no {k}"), "no item meets two others"),
@@ -384,3 +388,27 @@ def test_any_number_of_settings_may_tell_contests_apart(tmp_path):
             save(tmp_path, delimited([["dataset", "gap", "dim", "kind", "method", "rmse"], *rows]))
         )
     assert totals(suggested(str(refusal.value))[0]) == dict.fromkeys(itertools.combinations("abc", 2), 16)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lines("before,after,improved", lambda k: "{},{},".format(*game(k)) + ("yes" if k % 3 else "no")),
+        lines("gene,above,below", lambda k: f"g{k},{k % 4},{k % 3}"),
+        lines("date,opponent,winner", lambda k: f"2031-01-01,{'xy'[k % 2]},x"),
+        lines("importer,imported,tonnes", lambda k: f"land{k % 4},ware{k % 3},{k * 7 % 9}", 24),
+    ],
+)
+def test_headings_that_only_order_two_columns_need_a_table_of_arcs(tmp_path, content):
+    with pytest.raises(peckorder.InputError):
+        totals(save(tmp_path, content))
+
+
+def test_ranks_under_words_for_points_are_read_with_a_warning(tmp_path):
+    (warning,) = peckorder.inspect(save(tmp_path, "team,rank_points,rank_score\na,1,1\nb,2,2\n")).warnings
+    assert totals(suggested(warning)[0]) == {("b", "a"): 2}
+
+
+def test_a_frames_names_go_before_its_row_numbers():
+    frame = pytest.importorskip("pandas").DataFrame({"id": [7, 3], "model": ["a", "b"], "elo": [9, 12]})
+    assert totals(peckorder.read(frame, format="scores")) == {("b", "a"): 1}

@@ -1,5 +1,6 @@
 """Tables in Python: data frames, Arrow's tables, streams and datasets, records, columns and cursors."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -15,7 +16,7 @@ from peckorder._io.streams.python_rows import (
     is_rectangular,
     record_batches,
 )
-from peckorder._io.tables.cells import text_of
+from peckorder._io.tables.cells import text_of, to_place
 from peckorder._io.tables.containers.columnar import ArrowFileTable, ArrowTable, ColumnarTable
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.table import HEAD_ROWS, Table
@@ -125,7 +126,8 @@ class _PandasTable(ColumnarTable):
         numbers_first = bool(headings) and self._series[0].dtype.kind in "biuf"
         by_item = wanted.format in ("ranks", "scores") and not (wanted.transpose or wanted.item)
         telling = index.dtype.kind not in "iu" or any(index.names)
-        names_rows = square or (numbers_first and (by_item or telling))
+        numbered = by_item and not any(map(_holds_names, self._series[:-1]))
+        names_rows = square or (numbers_first and (numbered or telling))
         if names_rows or telling:
             headings += ["" if level is None else str(level) for level in index.names]
             self._series += [index.get_level_values(level) for level in range(index.nlevels)]
@@ -143,6 +145,11 @@ class _PandasTable(ColumnarTable):
                     f"{self.name}: {self._schema.names[field]!r} mixes lists or records with values"
                 )
         return (batch.columns for batch in pa.table(arrays, [*map(str, fields)]).to_batches())
+
+
+def _holds_names(series: Any) -> bool:
+    head = series.iloc[:HEAD_ROWS]
+    return all(isinstance(cell, str) and math.isnan(to_place(cell)) for cell in head) and head.is_unique
 
 
 def _as_array(values: Any) -> pa.Array | pa.ChunkedArray:

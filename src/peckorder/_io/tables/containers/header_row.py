@@ -14,7 +14,7 @@ from peckorder._io.tables.cells import (
     to_measurement,
     to_place,
 )
-from peckorder._io.tables.headings import Role, words_of
+from peckorder._io.tables.headings import Role, Words, pairing, words_of
 from peckorder._io.tables.layouts import GRIDS, Layout, plain
 from peckorder._io.text.names import is_error, is_number
 
@@ -89,8 +89,15 @@ def _heads_few_columns(first: list[str], rest: list[list[str]], below: set[str])
     listing = not (Role.ORDER | Role.VOTER).keys().isdisjoint(words_of(first[1]))
     if listing and list_separator([row[1] for row in rest if row[1:]]) and not list_separator(first[1:2]):
         return True
-    tests = [_is_heading, _may_be_heading] if len(rest) >= _TELLING_ROWS else [_is_heading]
+    likely = len(rest) >= _TELLING_ROWS and _go_together(*map(words_of, first[:2]))
+    tests = [_is_heading, _may_be_heading] if likely else [_is_heading]
     return any(all(map(test, first[:2])) and not any(map(test, below)) for test in tests)
+
+
+def _go_together(one: Words, other: Words) -> bool:
+    """As 'llm_a' and 'llm_b', 'paper_id' and 'cited_id', or 'before' and 'after' do."""
+    listed = (*one, *other) in headings.WEAKLY_WORDED or not Role.ACTOR.keys().isdisjoint(one)
+    return listed or bool(pairing(one, other)) or one[-1:] == other[-1:]
 
 
 def _is_corner(first: list[str], rest: list[list[str]]) -> bool:

@@ -91,9 +91,11 @@ def _command(trial: Trial, mended: Trial | None = None) -> str | None:
     if trial.layout.shape == "grid" and not trial.table.headed:
         more["header"] = False
     winner, loser = (name[:40] for name in first_win)
-    assumed = (
-        _ASSUMED.get((trial.layout.format, trial.layout.transpose), "") if not trial.layout.levels else ""
-    )
+    layout = trial.layout
+    assumed = _ASSUMED.get((layout.format, layout.transpose), "")
+    if layout.place or layout.value:
+        assumed = "lowest best; " if layout.place else "highest best; "
+    assumed = "" if layout.levels else assumed
     preview = (
         f"{assumed}in the first rows: {counted(len(reading.items), 'item')}, and {winner!r} beats {loser!r}"
     )

@@ -7,7 +7,7 @@ from peckorder._io.tables.cells import to_truth
 from peckorder._io.tables.chunks import conditions_by_column
 from peckorder._io.tables.column import Column
 from peckorder._io.tables.detection import pairs
-from peckorder._io.tables.detection.evidence import Result, Sign
+from peckorder._io.tables.detection.evidence import Sign
 from peckorder._io.tables.detection.pairs import Pair
 from peckorder._io.tables.detection.result_proposals import unknown_words
 from peckorder._io.tables.detection.trials import Trial
@@ -99,14 +99,21 @@ def _meanings(trial: Trial) -> Iterator[Sign]:
         yield Sign(f"{column} is taken to say who won", remedy, "if it says who lost")
 
 
-def _lone_judge(trial: Trial) -> Iterator[Sign]:
-    """One column that runs 1, 2, 3 may hold points, or mere numbers."""
-    if trial.layout.format == "ranks" and trial.proposal.result == Result.SHOWN:
+def _points_as_places(trial: Trial) -> Iterator[Sign]:
+    """Numbers that run 1, 2, 3 may be points: in a lone column, or under headings that say both."""
+    layout = trial.layout
+    if layout.format == "ranks" and not (layout.transpose or trial.stated):
         from peckorder._io.tables.shapes.grids import grid_columns
 
-        judge, *more = grid_columns(trial.table, trial.layout).values
-        if not (more or judge.says(Role.PLACE)):
+        judges = grid_columns(trial.table, layout).values
+        doubtful = [
+            c
+            for c in judges
+            if (c.says(Role.MARK) and c.words[-1] not in Role.PLACE)
+            or (len(judges) == 1 and not c.says(Role.PLACE))
+        ]
+        for judge in doubtful[:1]:
             yield Sign(f"{judge} is read as places", trial.changed(format="scores"), "if highest is best")
 
 
-CAUTIONS = (_other_results, _meanings, _lone_judge, _counts, _validity)
+CAUTIONS = (_other_results, _meanings, _points_as_places, _counts, _validity)

@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 
 from peckorder._core.option_names import option
-from peckorder._io.tables.cells import is_date, list_separator, to_measurement
+from peckorder._io.tables.cells import is_date, list_separator, to_measurement, to_place
 from peckorder._io.tables.column import Column, listed
 from peckorder._io.tables.detection import pairs
 from peckorder._io.tables.detection.cautions import CAUTIONS
-from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, Doubt, Proposal, Sign
+from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, Doubt, Items, Proposal, Sign
 from peckorder._io.tables.detection.pairs import Pair
 from peckorder._io.tables.detection.trials import Trial
 from peckorder._io.tables.headings import Role, words_of
@@ -31,7 +31,7 @@ def signs(trial: Trial) -> list[Sign]:
     checks = []
     if not plain:
         checks += [_self_comparisons, _games_from_both_sides, _sides_apart]
-        checks += [_columns_in_reverse, _several_measures]
+        checks += [_columns_in_reverse, _places_in_reverse, _several_measures]
     if not (plain or trial.stated) and trial.layout.shape != "matrix":
         checks += [_odd_items, _no_item_meets_two, _places_beyond_the_items, _first_row_apart, _stray_picks]
     return [sign for check in (*checks, *CAUTIONS) for sign in check(trial)]
@@ -55,7 +55,9 @@ def _self_comparisons(trial: Trial) -> Iterator[Sign]:
             if rest.first in trial.unused and rest.family == Pair.of(trial.sides).family
             if all(rest.first.cells[row] != rest.second.cells[row] for row in same)
         )
-        yield Sign(message, next(remedies, None), "if each name has two parts", Doubt.STRONG)
+        joined = next(remedies, None)  # among few items, many mirror matches are usual
+        doubt = Doubt.FAINT if Pair.of(trial.sides).pooled and not joined else Doubt.STRONG
+        yield Sign(message, joined, "if each name has two parts", doubt)
 
 
 def _games_from_both_sides(trial: Trial) -> Iterator[Sign]:
@@ -98,7 +100,10 @@ def _sides_apart(trial: Trial) -> Iterator[Sign]:
         # A log may give its own team by a code, and the opponents in full.
         message = f"{first} and {second} have no name in common in the first rows, so an item that they "
         message += "spell differently would be ranked as two"
-        yield Sign(message, doubt=Doubt.GRAVE if family == "own" else Doubt.SLIGHT)
+        yield Sign(
+            message,
+            doubt=Doubt.GRAVE if family == "own" and trial.proposal.items >= Items.ALIAS else Doubt.SLIGHT,
+        )
     elif not (trial.stated or trial.table.headed or trial.table.long) and unlike:
         yield Sign("no name is both a winner and a loser, so these may not be duels", doubt=Doubt.SLIGHT)
 
@@ -115,6 +120,24 @@ def _columns_in_reverse(trial: Trial) -> Iterator[Sign]:
         remedy = trial.changed(lowest=tuple(str(c.at + 1) if "," in c.name else c.name for c in costs))
         message = f"the highest is taken to be best, though lower may be better in {listed(turned, 4)}"
         yield Sign(message, remedy if costs else None, doubt=Doubt.SLIGHT)
+
+
+def _places_in_reverse(trial: Trial) -> Iterator[Sign]:
+    """A column of places shows that the lowest score is best, as in golf."""
+    layout, table = trial.layout, trial.table
+    if layout.format != "scores" or layout.transpose or layout.levels or layout.lowest or layout.contest:
+        return
+    from peckorder._io.tables.shapes.grids import grid_columns
+
+    judges = grid_columns(table, layout).values
+    for places in (c for c in table.columns if c.is_called(Role.USUAL_PLACE) and c not in judges):
+        ranks = np.array([*map(to_place, places.cells)])
+        totals = np.sum([[c.numbers.get(cell, math.nan) for cell in c.cells] for c in judges], axis=0)
+        steps = np.diff(totals[np.lexsort((totals, ranks))[: np.isfinite(ranks).sum()]])
+        if np.sum(steps > 0) > 1 and not np.any(steps < 0) and 2 * len(places.counts) > np.sum(steps > 0):
+            doubt = Doubt.STRONG if len(steps) >= _LEAST_ROWS - 1 else Doubt.FAINT
+            message = f"the highest is taken to be best, though by {places} the lowest is"
+            yield Sign(message, trial.changed(format="ranks"), doubt=doubt)
 
 
 def _several_measures(trial: Trial) -> Iterator[Sign]:
@@ -164,6 +187,10 @@ def _odd_items(trial: Trial) -> Iterator[Sign]:
             yield Sign(f"its items would be {kind}, such as {found[0][:60]!r}", doubt=Doubt.SLIGHT)
     if trial.layout.shape == "lists" and len(items) / 4 < sum(map(str.isdecimal, items)) < len(items) * 3 / 4:
         yield Sign("its lists would mix numbers and names", doubt=Doubt.SLIGHT)
+    elif trial.layout.shape == "lists" and 2 * sum(
+        bool(re.match(r"\d+[-:]\d", name)) for name in items
+    ) > len(items):
+        yield Sign("its lists would hold scores", doubt=Doubt.FAINT)
     elif (
         trial.layout.shape == "lists" and {*items} == {*map(str, range(len(items)))} and _beside_lists(trial)
     ):

@@ -65,8 +65,11 @@ def proposals(table: Table, wanted: Layout) -> list[Proposal]:
         from peckorder._io.tables.detection import contest_proposals, grid_proposals, list_proposals
 
         found += made_by(propose_by_cells)
-        # Two columns of names and a likely result are not to be read as anything but duels.
-        duelling = any(e.layout.sides and e.items >= Items.SHOWN and e.result >= Result.HINTED for e in found)
+        # Two columns of names and a likely result are not to be read as anything but duels. A mere hint of
+        # one is not enough beside a column that gives each row an item, which those two may describe.
+        itemised = any(c.says_only(Role.ITEM | Role.ENTRY) and c.textual and c.unique for c in table.columns)
+        least = Result.SHOWN if itemised else Result.HINTED
+        duelling = any(e.layout.sides and e.items >= Items.SHOWN and e.result >= least for e in found)
         others = made_by(grid_proposals.propose_matrix)
         # Nor as much as a matrix with the same names on both edges, and wide tables are slow to search.
         if wanted.item or duelling or max(map(score, others), default=0) < READ:

@@ -34,6 +34,8 @@ class _Result(NamedTuple):
     column: Column
     layout: Layout
     places: Sequence[float] = ()
+    # Whether nothing shows that the highest is best.
+    either_way: bool = False
 
 
 def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
@@ -60,27 +62,30 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
             elif named == [item] or (len(found) == 1 and item.textual):
                 items = Items.SINGLED
             else:
-                likely = evidence == Result.HINTED and _is_likely(
-                    item, keys, named or [*found], result.places
-                )
-                items = Items.SHOWN if likely else Items.HINTED
+                likely = _is_likely(item, keys, named or [*found], result.places)
+                items = Items.SHOWN if likely and evidence == Result.HINTED else Items.HINTED
             seems = "a row for each item in each contest" if keys else "a row for each item"
             layout = replace(result.layout, contest=tuple(key.name for key in keys), item=item.name)
-            yield Proposal(layout, seems, items, evidence, k if keys or result.places else k + _AFTER_GRIDS)
+            preference = k if keys or result.places else k + _AFTER_GRIDS
+            yield Proposal(layout, seems, items, evidence, preference)
+            if result.either_way:
+                yield Proposal(
+                    replace(layout, place=layout.value, value=None), seems, items, evidence, preference
+                )
     yield from _criteria(table, wanted)
 
 
 def _best_named(keys_by_item: dict[Column, list[Column]], places: Sequence[float]) -> list[Column]:
-    """Of the columns headed as items, those that the places fit."""
+    """The columns headed as items, unless the places fit only some of them, or only others."""
     named = [item for item in keys_by_item if item.names_items]
-    return [item for item in named if places and _start_at_one(places, keys_by_item[item])] or named
+    fitting = [item for item, keys in keys_by_item.items() if places and _start_at_one(places, keys)]
+    return [item for item in named if item in fitting] or (named and fitting) or named
 
 
 def _is_likely(item: Column, keys: list[Column], items: list[Column], places: Sequence[float]) -> bool:
     """Any factor of an experiment may be ranked. In evident contests, the first of a driver and a team."""
-    evident = (
-        all(key.says(_CONTESTS) for key in keys) if keys else item.names_items and item.unique and places
-    )
+    in_a_race = item.names_items and item.unique and places
+    evident = all(key.says(_CONTESTS) for key in keys) if keys else in_a_race
     return item in items and (_crossed(item, keys) or bool(evident and item is items[0]))
 
 
@@ -131,7 +136,7 @@ def _results(table: Table, wanted: Layout) -> Iterator[_Result]:
     # Of columns such as 'world rank' and 'research rank', the main one sorts the table or says 'overall'.
     main = (column for column in placing if _sorted_by(column) > 0 or "overall" in column.words)
     called = [*filter(_is_called_place, placing)]
-    usual = [column for column in called if column.says(Role.USUAL_PLACE) and not column.says(Role.COST)]
+    usual = [column for column in called if column.says(Role.USUAL_PLACE)]
     for column in usual or called or main:
         places = places_in(column)
         if 2 * sum(map(math.isfinite, places)) >= column.filled > 0:
@@ -152,15 +157,19 @@ def _results(table: Table, wanted: Layout) -> Iterator[_Result]:
     leading = [column for column in spare if _sorted_by(column) == (1 if column.says(Role.COST) else -1)]
     for column in dict.fromkeys([*flags, *leading[:1], *values]):
         unknown = not column.says(Role.MERIT | Role.WINNER)
-        lowest = column.says(Role.COST) or (unknown and _sorted_by(column) > 0)
-        yield _Result(
-            column, replace(wanted, place=column.name) if lowest else replace(wanted, value=column.name)
-        )
+        if column.says(Role.COST) or (unknown and _sorted_by(column) > 0):
+            yield _Result(column, replace(wanted, place=column.name))
+        else:
+            yield _Result(column, replace(wanted, value=column.name), (), unknown and not _sorted_by(column))
 
 
 def _is_called_place(column: Column) -> bool:
-    plain = column.says_only(Role.PLACE | Role.FILLER, "order", "text", "result")
-    return column.says(Role.PLACE) and (plain or (column.says(Role.COST) and 1 in column.numbers.values()))
+    """'final position' is. 'human rank' and 'error rank' are, unless another column may be the place."""
+    if column.says_only(Role.PLACE, "final", "finishing", "overall", "order", "text", "result"):
+        return column.says(Role.PLACE)
+    alone = [other for other in column.table.columns if other.says(Role.PLACE)] == [column]
+    costly = column.says(Role.COST) and 1 in column.numbers.values()
+    return alone and (costly or column.says_only(Role.PLACE | Role.FILLER))
 
 
 def _sorted_by(column: Column) -> int:

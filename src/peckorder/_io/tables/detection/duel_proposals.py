@@ -25,6 +25,8 @@ from peckorder._io.tables.table import Table
 from peckorder._io.text.names import is_number
 
 _MOST_CHOICES, _MOST_VERDICTS = 3, 5
+# In so many arcs, some name is usually at both ends.
+_TELLING_ROWS = 20
 
 
 def propose_by_headings(table: Table, wanted: Layout) -> Iterator[Proposal]:
@@ -97,11 +99,12 @@ def _sides(table: Table) -> Iterator[tuple[Pair, Items]]:
 
 
 def _is_verdict(column: Column, columns: list[Column]) -> bool:
-    """'best', 'worst' or 'choice' may head a side, unless its cells repeat those of others."""
+    """'best', 'worst' or 'choice' may head a side: if it has a marker, or cells of its own."""
     if any(word in Role.OUTCOME and word not in (*Role.PICK, "choice") for word in column.words):
         return True
+    marked = any(family not in ("result", "own") for family, _, _ in headings.markings(column.words))
     others = [other for other in columns if other is not column]
-    return column.says(Role.OUTCOME | Role.LOSER) and column.share_among(others) > 0.9
+    return column.says(Role.OUTCOME | Role.LOSER) and not marked and column.share_among(others) > 0.5
 
 
 def _holds_scores(column: Column) -> bool:
@@ -168,14 +171,20 @@ def _winners_and_losers(table: Table, wanted: Layout) -> Iterator[Proposal]:
 
 
 def _weakly_directed(table: Table, wanted: Layout) -> Iterator[Proposal]:
-    """With the least evidence that is read, and not if another column may name the winner."""
-    sides = pairs.listed(table, headings.WEAKLY_DIRECTED + headings.WEAKLY_WORDED)
-    if not sides or (sides.first.says(Role.OUTCOME) and not sides.pooled):  # then 'winner' may hold codes
+    """With the least evidence that is read, and only if no other column may be the result or the items."""
+    arcs = pairs.listed(table, headings.WEAKLY_DIRECTED)
+    if not (sides := arcs or pairs.listed(table, headings.WEAKLY_WORDED)):
         return
-    others = [column for column in table.columns[:MOST_SEARCHED_COLUMNS] if column not in sides]
-    naming = sides.first.textual or pairs.listed(table, headings.WEAKLY_DIRECTED)
-    if (naming or not others) and not any(c.textual and c.share_among(sides[:2]) > 0.9 for c in others):
-        proposal = _directed(sides, wanted, Items.SHOWN, Result.SHOWN if naming else Result.HINTED)
+    others = [c for c in table.columns if not (c in sides or c.identifying or c.is_called(Role.WEIGHT))]
+    naming = sides.first.textual and sides.second.textual
+    if sides.first.says(Role.OUTCOME):  # beside 'opponent', 'winner' may hold codes, or the opponent's name
+        fits = naming and sides.pooled and not sides.first.share_among([sides.second])
+    else:
+        telling = any(c.says(Role.OUTCOME) or c.share_among(sides[:2]) > 0.9 for c in others)
+        fits = not others or bool(arcs and naming and not telling)
+    apart = sides.first.filled >= _TELLING_ROWS and sides.first.counts.keys().isdisjoint(sides.second.counts)
+    if fits and not apart:
+        proposal = _directed(sides, wanted, Items.SHOWN, Result.SHOWN if naming or arcs else Result.HINTED)
         yield proposal._replace(preference=LEAST_PREFERRED)
 
 

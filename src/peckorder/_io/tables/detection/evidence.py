@@ -48,6 +48,7 @@ class Doubt(IntEnum):
     """What a sign costs. Any doubt keeps a command from being suggested."""
 
     NONE = 0  # a mere caution
+    FAINT = 1  # stops no reading
     SLIGHT = 50  # stops a reading that only cells speak for
     STRONG = 250  # stops one without paired headings
     GRAVE = 1000  # stops any that is not stated

@@ -25,6 +25,7 @@ BY_ITEM = "a row for each item and a column for each judge"
 _SAMPLED_ROWS, _FEW_ROWS, _MOST_OPTIONS = 500, 5, 50
 # The columns of one measure have their largest numbers within this factor of the usual one.
 _SCALE = 4
+_KEYS = Role.CONTEST | Role.ROUND | Role.VOTER | Role.PROMPT
 _MARKS, _SURE_PLACES = Role.MARK.keys() - {"rate"}, Role.PLACE.keys() - Role.VAGUE_PLACE
 _WORDED = re.compile(r"\d+(st|nd|rd|th)|first|second|ranked", re.I)
 
@@ -73,22 +74,26 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
     others = [column for column in table.columns if column not in values]
     if not (names and names.unique and len(names.counts) > 1 and (table.headed or len(values) > 2)):
         return
-    # Columns such as '1st place' or 'player1' hold the names, and the numbers are about those.
-    slots = [run for run in runs.numbered(table) if run[0].textual and run[0].names_items]
-    listing = sum(c.textual and c.says(Role.PLACE) for c in others) > 1 or len(values) in map(len, slots)
-    sided = any(names in pair[:2] for pair in pairs.named_sides(table))
     kind, result = _meaning(names, values, wanted)
-    if listing or sided or _are_voters(names, values, result) or all(map(question, values)):
+    if (
+        _are_about_others(names, values, kind)
+        or _are_voters(names, values, result)
+        or all(map(question, values))
+    ):
         return
     judged = all(column.says(Role.JUDGE) for column in values) or _only_downwards(names, values)
-    if names.says(Role.PROMPT) and not judged:
+    down = kind == "ranks" and not all(_could_be_places(column, len(values)) for column in values)
+    if names.says(Role.PROMPT) and not (judged or down or names.names_items):
         result = Result.HINTED
     elif len(values) == 1:
         result = min(result, _most_for_one_judge(names, values[0], others))
     items = Items.SINGLED if (kind and result > Result.HINTED) or names.names_items else Items.SHOWN
-    if kind:
-        preference = 4 if result == Result.HINTED else 0
-        yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result, preference)
+    if kind and result == Result.HINTED:
+        yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result, 4)
+    elif kind:  # with the items stated, a single column of places must not outrank all the judges
+        items = Items.STATED if wanted.item else items
+        result = Result.USUAL if wanted.item and len(values) > 1 else result
+        yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result)
     elif table.headed and (names.textual or names.says(Role.ITEM)) and not names.says(Role.ROUND):
         # Standings hold games played and lost, and more may not be better.
         standings = any(all(map(table.headed_by, record)) for record in RECORDS)
@@ -99,15 +104,29 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
             yield from _either_way(Proposal(layout, BY_ITEM, items), judges, judges[0].filled)
 
 
+def _are_about_others(names: Column, values: list[Column], kind: str | None) -> bool:
+    """Whether the names are in several columns, such as '1st place', 'player1' or the sides of a duel."""
+    slots = [run for run in runs.numbered(names.table) if run[0].textual and run[0] not in values]
+    if any(run[0].says(Role.PLACE) or (run[0].names_items and runs.are_seats(run)) for run in slots):
+        return True
+    sides = [pair for pair in pairs.named_sides(names.table) if names in pair[:2]]
+    scored = kind == "scores" and len(values) <= 2
+    return any(not kind or (scored and (pair.family != "own" or pair.pooled)) for pair in sides)
+
+
 def _most_for_one_judge(names: Column, judge: Column, others: list[Column]) -> Result:
-    """Other columns may divide the rows into contests, or hold the items; less so if rows are numbered."""
+    """Other columns may divide the rows into contests, or hold the items; less so in a numbered list."""
     if len(others) <= 2 and all(column.unique for column in others):
         return Result.STATED
-    numbering = [column for column in others if column.numeric and column.at <= names.at]
-    disputed = any(column.says(Role.PLACE) for column in numbering) and not runs.is_sorted(judge)
-    shared = 2 * len(judge.counts) <= judge.filled
-    divided = shared and (judge.says(Role.PLACE) or any(c.names_items for c in others if c is not names))
-    return Result.HINTED if disputed or divided or not numbering else Result.SHOWN
+    before = [column for column in others if column.at < names.at]
+    placed = any(column.says(Role.PLACE) for column in before)
+    numbered = names.numeric or (any(c.numeric for c in before) and not any(c.textual for c in before))
+    keyed = names.says(Role.JUDGE | Role.ROUND) or any(c.says(_KEYS) and len(c.counts) > 1 for c in before)
+    described = not names.says_only(Role.ITEM) and any(c.names_items and not c.unique for c in others)
+    disputed = judge.says(Role.PLACE) and (placed or 2 * len(judge.counts) <= judge.filled)
+    # Places that run through the whole table show that it is one contest.
+    whole = placed or _run_from_one(places_in(judge)) or not (keyed or described)
+    return Result.SHOWN if numbered and whole and not disputed else Result.HINTED
 
 
 def _meaning(names: Column, values: list[Column], wanted: Layout) -> tuple[str | None, Result]:
@@ -121,10 +140,12 @@ def _meaning(names: Column, values: list[Column], wanted: Layout) -> tuple[str |
     placed = all(map(_says_place, telling + every)) or (unmarked and _share_an_affix(values))
     if placed and all(n >= 1 or n == 0 for column in values for n in column.numbers.values()):
         by_row = names.filled > len(values) > 2 and _share_in_order(values) == 1
-        vague = any(column.says(Role.VAGUE_PLACE) and not column.says(Role.ORDER) for column in values)
+        vague = any(column.says(Role.PLACE) and _SURE_PLACES.isdisjoint(column.words) for column in values)
         return "ranks", Result.HINTED if by_row else Result.SHOWN if vague else Result.USUAL
     placelike = all(_could_be_places(column, 2 * column.filled) for column in values)
     either = placelike and not any(map(_SURE_PLACES.isdisjoint, every))
+    if either and len(values) > 1 and all(1 in column.numbers.values() for column in values):
+        return "ranks", Result.SHOWN  # as in 'Rank (points)'
     if not (either or any(map(_MARKS.isdisjoint, telling))):
         return "scores", Result.HEADED
     return "ranks" if unmarked and _ranked_down(names, values) else None, Result.SHOWN
@@ -134,7 +155,11 @@ def _share_an_affix(values: list[Column]) -> bool:
     """As 'rankqs' and 'rankthe' do. One heading alone may be a judge's name, such as Rankin."""
     for affix, bears in itertools.product(("rank", "place", "position"), (str.startswith, str.endswith)):
         hosts = {next((word for word in c.firm_words if bears(word, affix)), "") for c in values}
-        if "" not in hosts and (len(hosts) > 1 or (len(values) > 1 and len(max(hosts)) > len(affix) + 1)):
+        if (
+            len(values) > 1
+            and "" not in hosts
+            and (len(hosts) > 1 or not re.fullmatch(f".{affix}", max(hosts)))
+        ):
             return True
     return False
 
@@ -156,8 +181,8 @@ def is_voter(names: Column) -> bool:
 def _are_voters(names: Column, values: list[Column], result: Result) -> bool:
     """Not if their places run only downwards; nor rows headed 'task', if the headings say how to rank."""
     told = result >= Result.HEADED and names.says(Role.SUBJECT) and not names.dated
-    told = told and not (len(values) > 1 and _are_places(values))
-    return is_voter(names) and not (told or _only_downwards(names, values))
+    along = _are_places(values) and _share_in_order(values) >= 0.5
+    return is_voter(names) and not ((told and not along) or _only_downwards(names, values))
 
 
 def _only_downwards(names: Column, values: list[Column]) -> bool:
@@ -169,8 +194,8 @@ def _says_place(words: Words) -> bool:
     known = Role.PLACE | Role.FILLER | Role.CONTEST | Role.JUDGE | Role.ROUND
     placing = set(Role.PLACE) if all(word in known or word.isdecimal() for word in words) else _SURE_PLACES
     before = itertools.takewhile(lambda word: word not in ("by", "in", "of"), words)
-    telling = [word in placing for word in before if word in placing or word in Role.MARK]
-    return telling[-1] if telling else not placing.isdisjoint(words) and Role.MARK.keys().isdisjoint(words)
+    telling = [word in placing for word in before if word in placing or word in _MARKS]
+    return telling[-1] if telling else not placing.isdisjoint(words) and _MARKS.isdisjoint(words)
 
 
 def _measures(columns: list[Column]) -> list[Column]:
@@ -206,7 +231,9 @@ def _either_way(grid: Proposal, values: list[Column], items: int) -> Iterator[Pr
     """With the highest best and with the lowest, the likelier first, unless the headings tell."""
     kinds = ["scores", "ranks"]
     placelike = all(n.is_integer() and 0 < n <= 2 * items for c in values for n in c.numbers.values())
-    if grid.layout.levels or any(column.says(Role.MERIT | Role.MARK | Role.WINNER) for column in values):
+    if placelike and all(column.says(Role.PLACE) for column in values):
+        kinds.reverse()
+    elif grid.layout.levels or any(column.says(Role.MERIT | Role.MARK | Role.WINNER) for column in values):
         kinds = ["scores"]
     elif all(column.says(Role.COST) for column in values):
         kinds = ["ranks"]

@@ -11,7 +11,7 @@ from peckorder._io.tables.column import Column
 from peckorder._io.tables.detection import pairs
 from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, NARROW, Items, Proposal, Result
 from peckorder._io.tables.detection.pairs import Pair
-from peckorder._io.tables.headings import Role
+from peckorder._io.tables.headings import Role, pairing
 from peckorder._io.tables.layouts import Layout, plain
 from peckorder._io.tables.shapes.codings import marks_ties
 from peckorder._io.tables.shapes.outcomes import Outcomes
@@ -27,6 +27,11 @@ _KNOWN |= {"home", "away", "white", "black", "left", "right"}
 def propose_results(sides: Pair, wanted: Layout, items: Items) -> Iterator[Proposal]:
     table, base = sides.first.table, Proposal(replace(wanted, sides=sides.names), DUELS, items)
     if base.layout.shape:
+        # Numbers that are named in the file's order, the away side's first, say that of the sides too.
+        numbers = [*map(table.column, wanted.scores or wanted.wins)]
+        turned = numbers and not wanted.sides and sides.first.at > sides.second.at
+        if turned and pairing(numbers[0].words, numbers[1].words) == (sides.family, 1):
+            base = base._replace(layout=replace(base.layout, sides=sides.names[::-1]))
         yield base
         return
     outcomes, scores = _outcome_columns(sides, wanted.outcomes), [] if wanted.outcomes else _scores(sides)

@@ -60,11 +60,6 @@ def places_in(column: Column, rows: int | None = None) -> list[float]:
     return [places[cell] for cell in cells]
 
 
-def is_sorted(column: Column) -> bool:
-    numbers = [n for n in map(column.numbers.get, column.cells) if n is not None]
-    return sorted(numbers) in (numbers, numbers[::-1])
-
-
 def scale_of(run: Sequence[Column], wanted: Layout) -> Levels | None:
     """The stated levels, or else a known scale, if these columns hold its words."""
     scales = map(Levels, [wanted.levels] if wanted.levels else SCALES)
@@ -84,7 +79,10 @@ def levels_of(run: Sequence[Column], wanted: Layout) -> str | None:
 
 def are_seats(names: list[Column]) -> bool:
     """Whether each of these columns has a numbered result of its own, as 'player3' has 'score3'."""
-    return any(len(run) == len(names) and run[0].numeric for run in numbered(names[0].table))
+    results = (
+        run for run in numbered(names[0].table) if not run[0].says(Role.JUDGE | Role.ROUND | Role.CONTEST)
+    )
+    return any(len(run) == len(names) and run[0].numeric for run in results)
 
 
 def numbered(table: Table) -> list[list[Column]]:

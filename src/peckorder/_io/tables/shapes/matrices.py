@@ -12,7 +12,6 @@ from peckorder._core.errors import InputError
 from peckorder._io.matrices.arrays import MatrixSource
 from peckorder._io.tables.cells import is_missing, text_of, to_points
 from peckorder._io.tables.chunks import Scan
-from peckorder._io.tables.column import Column
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.shapes.ballots import described
 from peckorder._io.tables.shapes.grids import (
@@ -62,7 +61,9 @@ def matrix_of(scan: Scan, layout: Layout) -> tuple[list[Hashable], np.ndarray, l
     )
     cells = list(grid.cells())
     if records:
-        table.notes.append(f"{table.name}: each cell is read as the row's wins, and then its losses")
+        table.warnings.append(
+            f"{table.name}: each cell is read as wins and losses, and not as one game's score"
+        )
     values = np.full((grid.rows, len(columns.values)), np.nan)
     for rows, across, found in cells:
         values[rows, across] = found
@@ -114,18 +115,7 @@ def _is_named_down_the_side(table: Table) -> bool:
     down, across = set(corner.cells) - {""}, {column.heading for column in others}
     # The head of a wide matrix lacks some rows.
     alike = down == across or (down < across and len(across) > 100)
-    return alike and "" not in across and not (is_number(corner.heading) or _sums_up(others))
-
-
-def _sums_up(columns: list[Column]) -> bool:
-    """Whether the last holds totals. An item called Total never meets itself, and sums up no row."""
-    *others, last = columns
-    if not is_total(last.heading) or last.numbers.get(last.cells[-1]):
-        return is_total(last.heading)
-    rows = np.array([[c.numbers.get(cell, 0) for cell in c.cells[:-1]] for c in columns]).T
-    sums, given = rows[:, :-1].sum(axis=1), rows[:, -1]
-    near = (abs(given - sums / share) <= 0.05 for share in (1, len(others), max(1, len(others) - 1)))
-    return bool(np.all(given >= rows.max(axis=1)) or np.any(given % 1) or any(map(np.all, near)))
+    return alike and "" not in across and not (is_number(corner.heading) or is_total(table.headings[-1]))
 
 
 def _without_row_names(
