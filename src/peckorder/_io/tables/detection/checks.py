@@ -33,7 +33,8 @@ def signs(trial: Trial) -> list[Sign]:
         checks += [_self_comparisons, _games_from_both_sides, _sides_apart]
         checks += [_columns_in_reverse, _places_in_reverse, _several_measures]
     if not (plain or trial.stated) and trial.layout.shape != "matrix":
-        checks += [_odd_items, _no_item_meets_two, _places_beyond_the_items, _first_row_apart, _stray_picks]
+        checks += [_odd_items, _odd_lists, _no_item_meets_two]
+        checks += [_places_beyond_the_items, _first_row_apart, _stray_picks]
     return [sign for check in (*checks, *CAUTIONS) for sign in check(trial)]
 
 
@@ -133,6 +134,7 @@ def _places_in_reverse(trial: Trial) -> Iterator[Sign]:
     for places in (c for c in table.columns if c.is_called(Role.USUAL_PLACE) and c not in judges):
         ranks = np.array([*map(to_place, places.cells)])
         totals = np.sum([[c.numbers.get(cell, math.nan) for cell in c.cells] for c in judges], axis=0)
+        # From each place to the next, the total rises or stays.
         steps = np.diff(totals[np.lexsort((totals, ranks))[: np.isfinite(ranks).sum()]])
         if np.sum(steps > 0) > 1 and not np.any(steps < 0) and 2 * len(places.counts) > np.sum(steps > 0):
             doubt = Doubt.STRONG if len(steps) >= _LEAST_ROWS - 1 else Doubt.FAINT
@@ -185,20 +187,19 @@ def _odd_items(trial: Trial) -> Iterator[Sign]:
     for kind, test in kinds.items():
         if len(found := [*filter(test, items)]) >= max(2, len(items) / 2):
             yield Sign(f"its items would be {kind}, such as {found[0][:60]!r}", doubt=Doubt.SLIGHT)
-    if trial.layout.shape == "lists" and len(items) / 4 < sum(map(str.isdecimal, items)) < len(items) * 3 / 4:
+
+
+def _odd_lists(trial: Trial) -> Iterator[Sign]:
+    if trial.layout.shape != "lists":
+        return
+    items = trial.reading.items[:200]
+    beside_lists = (column.textual and list_separator(list(column.counts)) for column in trial.unused)
+    if len(items) / 4 < sum(map(str.isdecimal, items)) < len(items) * 3 / 4:
         yield Sign("its lists would mix numbers and names", doubt=Doubt.SLIGHT)
-    elif trial.layout.shape == "lists" and 2 * sum(
-        bool(re.match(r"\d+[-:]\d", name)) for name in items
-    ) > len(items):
+    elif 2 * sum(bool(re.match(r"\d+[-:]\d", name)) for name in items) > len(items):
         yield Sign("its lists would hold scores", doubt=Doubt.FAINT)
-    elif (
-        trial.layout.shape == "lists" and {*items} == {*map(str, range(len(items)))} and _beside_lists(trial)
-    ):
+    elif {*items} == {*map(str, range(len(items)))} and any(beside_lists):
         yield Sign("the numbers in its lists are ranked as items, though they may be the places of others")
-
-
-def _beside_lists(trial: Trial) -> bool:
-    return any(column.textual and list_separator(list(column.counts)) for column in trial.unused)
 
 
 def _is_measurement(name: str) -> bool:

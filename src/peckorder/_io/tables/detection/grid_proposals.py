@@ -1,20 +1,26 @@
 """Proposals for tables of numbers: a matrix, or a grid with a row for each item or for each voter."""
 
 import itertools
-import math
-import re
 import statistics
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from peckorder._core.errors import InputError
-from peckorder._io.tables.cells import to_place
 from peckorder._io.tables.column import Column, specification
 from peckorder._io.tables.detection import pairs, runs
 from peckorder._io.tables.detection.evidence import NARROW, Items, Proposal, Result
+from peckorder._io.tables.detection.places import (
+    ORDINAL,
+    are_places,
+    could_be_places,
+    only_downwards,
+    ranks_or_scores,
+    run_from_one,
+    share_in_order,
+)
 from peckorder._io.tables.detection.runs import places_in, question
-from peckorder._io.tables.headings import RECORDS, Role, Words, without_affixes
+from peckorder._io.tables.headings import RECORDS, Role
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.shapes.grids import grid_columns
 from peckorder._io.tables.shapes.matrices import matrix_columns
@@ -22,12 +28,10 @@ from peckorder._io.tables.table import Table
 
 BY_VOTER = "a row for each voter or task, and a column for each item"
 BY_ITEM = "a row for each item and a column for each judge"
-_SAMPLED_ROWS, _FEW_ROWS, _MOST_OPTIONS = 500, 5, 50
+_FEW_ROWS, _MOST_OPTIONS = 5, 50
 # The columns of one measure have their largest numbers within this factor of the usual one.
 _SCALE = 4
 _KEYS = Role.CONTEST | Role.ROUND | Role.VOTER | Role.PROMPT
-_MARKS, _SURE_PLACES = Role.MARK.keys() - {"rate"}, Role.PLACE.keys() - Role.VAGUE_PLACE
-_WORDED = re.compile(r"\d+(st|nd|rd|th)|first|second|ranked", re.I)
 
 
 def propose_matrix(table: Table, wanted: Layout) -> Iterator[Proposal]:
@@ -55,7 +59,7 @@ def propose_matrix(table: Table, wanted: Layout) -> Iterator[Proposal]:
 def _rank_one_another(square: list[Column]) -> bool:
     rows = zip(*(places_in(column, _FEW_ROWS) for column in square), strict=True)
     ballots = [[place for place in row if place > 0] for row in rows]
-    return all(len(ballot) >= len(square) - 1 and _run_from_one(ballot) for ballot in ballots)
+    return all(len(ballot) >= len(square) - 1 and run_from_one(ballot) for ballot in ballots)
 
 
 def propose_grids(table: Table, wanted: Layout) -> Iterator[Proposal]:
@@ -74,16 +78,11 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
     others = [column for column in table.columns if column not in values]
     if not (names and names.unique and len(names.counts) > 1 and (table.headed or len(values) > 2)):
         return
-    kind, result = _meaning(names, values, wanted)
-    if (
-        _are_about_others(names, values, kind)
-        or _are_voters(names, values, result)
-        or all(map(question, values))
-    ):
+    kind, result = ranks_or_scores(names, values, wanted)
+    asked = all(map(question, values))
+    if asked or _are_about_others(names, values, kind) or _are_voters(names, values, result):
         return
-    judged = all(column.says(Role.JUDGE) for column in values) or _only_downwards(names, values)
-    down = kind == "ranks" and not all(_could_be_places(column, len(values)) for column in values)
-    if names.says(Role.PROMPT) and not (judged or down or names.names_items):
+    if _may_be_prompts(names, values, kind):
         result = Result.HINTED
     elif len(values) == 1:
         result = min(result, _most_for_one_judge(names, values[0], others))
@@ -114,10 +113,17 @@ def _are_about_others(names: Column, values: list[Column], kind: str | None) -> 
     return any(not kind or (scored and (pair.family != "own" or pair.pooled)) for pair in sides)
 
 
+def _may_be_prompts(names: Column, values: list[Column], kind: str | None) -> bool:
+    """The numbers beside a question more likely compare its answers than it with other questions."""
+    judged = all(column.says(Role.JUDGE) for column in values) or only_downwards(names, values)
+    too_high = kind == "ranks" and not all(could_be_places(column, len(values)) for column in values)
+    return names.says(Role.PROMPT) and not (judged or too_high or names.names_items)
+
+
 def _most_for_one_judge(names: Column, judge: Column, others: list[Column]) -> Result:
     """Other columns may divide the rows into contests, or hold the items; less so in a numbered list."""
     if len(others) <= 2 and all(column.unique for column in others):
-        return Result.STATED
+        return Result.USUAL
     before = [column for column in others if column.at < names.at]
     placed = any(column.says(Role.PLACE) for column in before)
     numbered = names.numeric or (any(c.numeric for c in before) and not any(c.textual for c in before))
@@ -125,53 +131,8 @@ def _most_for_one_judge(names: Column, judge: Column, others: list[Column]) -> R
     described = not names.says_only(Role.ITEM) and any(c.names_items and not c.unique for c in others)
     disputed = judge.says(Role.PLACE) and (placed or 2 * len(judge.counts) <= judge.filled)
     # Places that run through the whole table show that it is one contest.
-    whole = placed or _run_from_one(places_in(judge)) or not (keyed or described)
+    whole = placed or run_from_one(places_in(judge)) or not (keyed or described)
     return Result.SHOWN if numbered and whole and not disputed else Result.HINTED
-
-
-def _meaning(names: Column, values: list[Column], wanted: Layout) -> tuple[str | None, Result]:
-    """Whether the numbers beside these names are ranks or scores, if anything says so."""
-    if wanted.levels or wanted.lowest:
-        return "scores", Result.STATED if names.says(Role.ITEM) else Result.HINTED
-    # A loose word settles nothing, but keeps points that run 1, 2, 3 from being read as places.
-    telling = [without_affixes(column.words) for column in values]
-    every = [column.all_words for column in values]
-    unmarked = all(map(_MARKS.isdisjoint, every))
-    placed = all(map(_says_place, telling + every)) or (unmarked and _share_an_affix(values))
-    if placed and all(n >= 1 or n == 0 for column in values for n in column.numbers.values()):
-        by_row = names.filled > len(values) > 2 and _share_in_order(values) == 1
-        vague = any(column.says(Role.PLACE) and _SURE_PLACES.isdisjoint(column.words) for column in values)
-        return "ranks", Result.HINTED if by_row else Result.SHOWN if vague else Result.USUAL
-    placelike = all(_could_be_places(column, 2 * column.filled) for column in values)
-    either = placelike and not any(map(_SURE_PLACES.isdisjoint, every))
-    if either and len(values) > 1 and all(1 in column.numbers.values() for column in values):
-        return "ranks", Result.SHOWN  # as in 'Rank (points)'
-    if not (either or any(map(_MARKS.isdisjoint, telling))):
-        return "scores", Result.HEADED
-    return "ranks" if unmarked and _ranked_down(names, values) else None, Result.SHOWN
-
-
-def _share_an_affix(values: list[Column]) -> bool:
-    """As 'rankqs' and 'rankthe' do. One heading alone may be a judge's name, such as Rankin."""
-    for affix, bears in itertools.product(("rank", "place", "position"), (str.startswith, str.endswith)):
-        hosts = {next((word for word in c.firm_words if bears(word, affix)), "") for c in values}
-        if (
-            len(values) > 1
-            and "" not in hosts
-            and (len(hosts) > 1 or not re.fullmatch(f".{affix}", max(hosts)))
-        ):
-            return True
-    return False
-
-
-def _ranked_down(names: Column, values: list[Column]) -> bool:
-    columns = names.table.columns
-    numeric = sum(column.numeric or column in values for column in columns)
-    several = len(names.counts) > 2 and numeric > 1 and (len(columns) > 3 or numeric < len(columns))
-    if len(values) == 1 and values[0].says(Role.SERIAL | Role.AMOUNT | Role.MERIT | Role.WINNER):
-        return False
-    given = ([n for n, cell in zip(places_in(c), c.cells, strict=True) if cell in c.counts] for c in values)
-    return several and all(map(_run_from_one, given))
 
 
 def is_voter(names: Column) -> bool:
@@ -181,21 +142,8 @@ def is_voter(names: Column) -> bool:
 def _are_voters(names: Column, values: list[Column], result: Result) -> bool:
     """Not if their places run only downwards; nor rows headed 'task', if the headings say how to rank."""
     told = result >= Result.HEADED and names.says(Role.SUBJECT) and not names.dated
-    along = _are_places(values) and _share_in_order(values) >= 0.5
-    return is_voter(names) and not ((told and not along) or _only_downwards(names, values))
-
-
-def _only_downwards(names: Column, values: list[Column]) -> bool:
-    return _ranked_down(names, values) and (names.filled > len(values) or _share_in_order(values) < 1)
-
-
-def _says_place(words: Words) -> bool:
-    """The last telling word counts: 'ranking_points' are points; 'points_rank' and 'rank_by_points' not."""
-    known = Role.PLACE | Role.FILLER | Role.CONTEST | Role.JUDGE | Role.ROUND
-    placing = set(Role.PLACE) if all(word in known or word.isdecimal() for word in words) else _SURE_PLACES
-    before = itertools.takewhile(lambda word: word not in ("by", "in", "of"), words)
-    telling = [word in placing for word in before if word in placing or word in _MARKS]
-    return telling[-1] if telling else not placing.isdisjoint(words) and _MARKS.isdisjoint(words)
+    along = are_places(values) and share_in_order(values) >= 0.5
+    return is_voter(names) and not ((told and not along) or only_downwards(names, values))
 
 
 def _measures(columns: list[Column]) -> list[Column]:
@@ -204,7 +152,7 @@ def _measures(columns: list[Column]) -> list[Column]:
     columns = [
         c
         for c in columns
-        if not (c.says(Role.SUMMARY) or c.says_only(Role.PLACE) or _WORDED.match(c.heading))
+        if not (c.says(Role.SUMMARY) or c.says_only(Role.PLACE) or ORDINAL.match(c.heading))
     ]
     if len(columns) < 2:
         return []
@@ -251,9 +199,9 @@ def _places_by_voter(table: Table, wanted: Layout) -> Iterator[Proposal]:
         return
     for run in [table.pick(wanted.picked)] if wanted.picked else _runs_of_places(table):
         ranks = replace(wanted, format="ranks", transpose=True, picked=wanted.picked or specification(run))
-        if len(run) > 1 and _are_places(run):
+        if len(run) > 1 and are_places(run):
             yield Proposal(ranks, BY_VOTER, Items.SHOWN, Result.HEADED)
-        elif len(run) > 1 and runs.fills_table(run) and _share_in_order(run) >= 0.2:
+        elif len(run) > 1 and runs.fills_table(run) and share_in_order(run) >= 0.2:
             other = replace(ranks, format="scores" if table.headed else "rankings", transpose=table.headed)
             layouts = (other, ranks) if run[0].says(Role.MARK) else (ranks, other)
             yield from (Proposal(layout, BY_VOTER, Items.SHOWN, Result.HINTED) for layout in layouts)
@@ -291,43 +239,12 @@ def _runs_of_places(table: Table) -> list[list[Column]]:
     """A number above its run's length splits the run, unless its words or a form's question say place."""
     columns: list[Column] = []
     fitting = [column for column in table.columns if runs.may_be_item(column)]
-    whole = [run for run in runs.among(fitting) if all(_could_be_places(c, _MOST_OPTIONS) for c in run)]
+    whole = [run for run in runs.among(fitting) if all(could_be_places(c, _MOST_OPTIONS) for c in run)]
     asked = {c for run in whole for c in run if not c.numeric or (question(c) and c.says(Role.ORDER))}
     while len(fitting) != len(columns):
         columns = fitting
         found = ((column, len(run)) for run in runs.among(columns) for column in run)
-        fitting = [c for c, length in found if _could_be_places(c, _MOST_OPTIONS if c in asked else length)]
+        fitting = [c for c, length in found if could_be_places(c, _MOST_OPTIONS if c in asked else length)]
     # 'Weight' may as well be an item, which voters rank beside 'Price'.
     weightless = ((run, [c for c in run if not c.is_called(Role.WEIGHT)]) for run in runs.among(columns))
-    return [max(both, key=_share_in_order) for both in weightless]
-
-
-def _could_be_places(column: Column, most: int) -> bool:
-    return all(math.isnan(n) or (n.is_integer() and 0 <= n <= most) for n in set(places_in(column)))
-
-
-def _run_from_one(places: Iterable[float]) -> bool:
-    return all(place == k for k, place in enumerate(sorted(places), 1))
-
-
-def _share_in_order(run: list[Column]) -> float:
-    """Of the rows that place two items or more, the share whose places run 1, 2, 3."""
-    rows = zip(*(places_in(column, _SAMPLED_ROWS) for column in run), strict=True)
-    ballots = [ballot for row in rows if len(ballot := [place for place in row if place > 0]) > 1]
-    return sum(map(_run_from_one, ballots)) / max(1, len(ballots))
-
-
-def _are_places(run: list[Column]) -> bool:
-    """Points such as 3, 2, 1 also run in order, but the other way; only a heading can tell."""
-    first, cells = run[0], [cell for column in run for cell in column.counts]
-    zero = any(0 in column.numbers.values() for column in run)  # the best place, none, or the least points
-    if zero or not first.table.headed or (first.says(Role.MARK) and "rank" not in first.words):
-        return False
-    worded = any(map(_WORDED.match, cells))
-    if worded or (first.says(Role.ORDER) and question(first)):
-        return True
-    # Under 'rank1' and 'rank2', or as 'Option 1', the numbers may be the items, in order.
-    numbered = all(re.fullmatch(r"(rank|choice|pref\w*)\W?\d+", column.heading, re.I) for column in run)
-    several = len(run) > 2 and max(column.filled for column in run) > 2
-    bare = any(to_place(cell) > 0 for cell in cells)
-    return several and bare and not numbered and _share_in_order(run) >= 0.6
+    return [max(both, key=share_in_order) for both in weightless]
