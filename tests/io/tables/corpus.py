@@ -216,6 +216,9 @@ CORPUS = {
     "numbered sides and their wins": coded(
         "ind1,ind2,win1,win2", "1,0", "0,1", before="{i},{j},", name=number
     ),
+    "a judge's scores beside the sides'": coded(
+        "model_a,model_b,judge_score_a,judge_score_b,score_a,score_b", "1,2,3,1", "5,4,0,2", "7,1,1,1"
+    ),
     "half-time scores": coded(
         "home,away,home_half_goals,away_half_goals,home_goals,away_goals", "0,1,3,1", "0,0,0,2", "1,0,1,1"
     ),
@@ -381,6 +384,15 @@ CORPUS = {
     ),
     "no header, places": ballots([*zip(ITEMS, *PLACES, strict=True)]),
     "stated scores": by_item("x", JUDGES, merit, format="scores"),
+    "a form's item that ends like an id": ballots(
+        "Timestamp,Rank [Ash],Rank [Elm],Rank [First aid]\n" + f"{WHEN[0]},2,3,1\n" * 3,
+        [["First aid", "Ash", "Elm"]] * 3,
+    ),
+    "a form's items that look like headings": ballots(
+        "Timestamp,Rank [Cost],Rank [Time]\n" + f"{WHEN[0]},2nd choice,1st choice\n" * 3,
+        [["Time", "Cost"]] * 3,
+        columns="Rank*",
+    ),
     "a form's grid": by_voter([f"Rank the trees [{item}]" for item in ITEMS]),
     "places by voter": by_voter(ITEMS, first="voter", voters=JUDGES),
     "ordinals by voter": by_voter(ITEMS, ordinal),
@@ -401,6 +413,11 @@ CORPUS = {
     "tiers": by_voter(ITEMS, " SABC".__getitem__, "voter", JUDGES),
     "a matrix": matrix("", 0),
     "a matrix with dashes": matrix("team", "-"),
+    "a matrix of directions": Sample(
+        "vs,left,right,up\nleft,0,2,1\nright,1,0,0\nup,0,3,0\n",
+        {("left", "right"): 2, ("left", "up"): 1, ("right", "left"): 1, ("up", "right"): 3},
+        {},
+    ),
     "a matrix of records": Sample(
         ",Ash,Elm,Oak\nAsh,X,10-2,0-1\nElm,2-10,X,3-0\nOak,1-0,0-3,X\n",
         {("Ash", "Elm"): 10, ("Elm", "Ash"): 2, ("Elm", "Oak"): 3, ("Oak", "Ash"): 1},
@@ -411,6 +428,19 @@ CORPUS = {
     "choices along rows": listing(["First choice", "Second choice", "Third choice", "Fourth choice"]),
     "lists with semicolons": listing(["Order the trees"], lambda ballot: [";".join(ballot)]),
     "lists with arrows": listing(["answer"], lambda ballot: [" > ".join(ballot)]),
+    "lists of numbered names": ballots(
+        "Name,rank1,rank2,rank3\nAnn,Topic 4,Topic 2,Topic 7\nBo,Topic 2,Topic 7,Topic 4\n",
+        [["Topic 4", "Topic 2", "Topic 7"], ["Topic 2", "Topic 7", "Topic 4"]],
+    ),
+    "lists of versions": ballots(
+        "voter,ranking\nAnn,3.11;3.12;3.9\nBo,3.12;3.11;3.9\n",
+        [["3.11", "3.12", "3.9"], ["3.12", "3.11", "3.9"]],
+        columns="ranking",
+    ),
+    "no header, a stated column of lists": ballots(
+        [*zip(JUDGES, map(">".join, BALLOTS), strict=True)], columns="2"
+    ),
+    "lists beside their ends": listing(["ranking", "best", "worst"], lambda b: [">".join(b), b[0], b[-1]]),
     "lists down columns": ballots([JUDGES, *zip(*BALLOTS, strict=True)]),
     "bare lists": ballots(BALLOTS),
     "stated lists with slashes": ballots(

@@ -149,11 +149,17 @@ def test_a_sound_reading_earns_none(tmp_path):
 
 
 def test_rivals_that_disagree_are_both_suggested(tmp_path):
-    path = save(tmp_path, lines("left,right,verdict,choice", lambda k: "{0},{1},{0},{1}".format(*game(k))))
+    content = "voter,Tea [a],Tea [b],Tea [c],Jam [x],Jam [y],Jam [z]\n" + "v,1,2,3,3,1,2\n" * 3
     with pytest.raises(peckorder.InputError, match="use one of") as refusal:
-        peckorder.read(path)
-    one, other = map(totals, suggested(str(refusal.value)))
-    assert one == {pair[::-1]: count for pair, count in other.items()}
+        peckorder.read(save(tmp_path, content))
+    assert [source.labels for source in suggested(str(refusal.value))] == [[*"abc"], [*"xyz"]]
+
+
+def test_of_two_outcomes_the_first_is_read_and_the_other_offered(tmp_path):
+    content = lines("left,right,human_choice,verdict", lambda k: "{0},{1},{0},{1}".format(*game(k)))
+    source = peckorder.read(save(tmp_path, content))
+    read, (other,) = totals(source), suggested(source.description.warnings[0])
+    assert read["a", "b"] == 1 and totals(other) == {pair[::-1]: count for pair, count in read.items()}
 
 
 def test_a_stated_layout_is_only_warned_of(tmp_path):
@@ -412,3 +418,45 @@ def test_ranks_under_words_for_points_are_read_with_a_warning(tmp_path):
 def test_a_frames_names_go_before_its_row_numbers():
     frame = pytest.importorskip("pandas").DataFrame({"id": [7, 3], "model": ["a", "b"], "elo": [9, 12]})
     assert totals(peckorder.read(frame, format="scores")) == {("b", "a"): 1}
+
+
+def test_ratings_that_are_asked_for_in_words_of_order_are_no_places(tmp_path):
+    header = "Timestamp," + ",".join(f"How likely are you to order it? [{dish}]" for dish in "abc")
+    with pytest.raises(peckorder.InputError, match="format='scores', transpose=True"):
+        peckorder.read(save(tmp_path, lines(header, lambda k: f"2031-01-01,5,{k % 3 + 1},{k % 2 + 1}")))
+    content = lines(header, lambda k: f"2031-01-01,3,{k % 2 + 2},{k % 3 // 2 + 2}")
+    assert "is read as places" in peckorder.inspect(save(tmp_path, content)).warnings[0]
+
+
+@pytest.mark.parametrize(("header", "keywords"), [("engine", {}), ("team", {"sides": ("team", "opponent")})])
+def test_pairs_that_play_in_both_orders_are_read_whole(tmp_path, header, keywords):
+    games = "".join(f"{u},{v},{'WL'[u > v]}\n" for u, v in itertools.permutations("abcd", 2))
+    source = peckorder.read(save(tmp_path, f"{header},opponent,result\n{games}"), **keywords)
+    assert sum(totals(source).values()) == 12
+    assert "listed from both sides" in source.description.warnings[0]
+
+
+def test_a_double_round_robin_with_upsets_earns_no_warning(tmp_path):
+    games = "".join(f"{u},{v},{'WL'[u > v > 'a']}\n" for u, v in itertools.permutations("abcd", 2))
+    assert peckorder.inspect(save(tmp_path, "team,opponent,result\n" + games)).warnings == []
+
+
+def test_stated_sides_may_share_no_name(tmp_path):
+    content = lines("player,opponent,result", lambda k: f"p{k % 3},bot{k % 4},{'WL'[k % 5 > 2]}")
+    source = peckorder.read(save(tmp_path, content), sides=("player", "opponent"))
+    assert sum(totals(source).values()) == 12 and "no name in common" in source.description.warnings[0]
+
+
+def test_one_night_with_two_games_keeps_both_keys(tmp_path):
+    nights = [(night, 1) for night in range(150)] + [(7, 2)]
+    rows = [[f"n{night}", game, name, k] for night, game in nights for k, name in enumerate("abc", 1)]
+    content = delimited([["night", "game", "player", "place"], *rows])
+    assert totals(save(tmp_path, content))["a", "b"] == 151
+
+
+def test_a_flag_for_the_best_makes_no_duel_with_the_judge(tmp_path):
+    content = lines(
+        "model,judge_model,is_best,tokens,words", lambda k: "{},{},".format(*game(k)) + f"{k % 2},9,7"
+    )
+    with pytest.raises(peckorder.InputError):
+        peckorder.read(save(tmp_path, content))

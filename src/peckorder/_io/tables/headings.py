@@ -39,7 +39,8 @@ class Role:
         "country nation animal individual condition stimulus image photo song document film movie language "
         "library framework"
     )
-    NAME = _words("name id code abbr text p neutral display full username user | abbreviation")
+    CODE = _words("id code abbr | abbreviation")
+    NAME = CODE | _words("name text p neutral display full username user")
     ACTOR = _words("actor | initiator aggressor")
     RECIPIENT = _words("recipient | receiver victim")
     # Who gives marks; whoever or whatever gives one ballot; and what else tells contests apart.
@@ -89,7 +90,8 @@ class Role:
     # In an outcome's heading, the side that follows one of these is the opponent.
     VERSUS = _words("beat beats defeated defeats outperforms vs versus over against than to")
     # Words that change no meaning, and those that show only that a row is a header.
-    FILLER = _words("the is more final finishing overall full time ft total match game human judge response")
+    WHOLE = _words("final full time ft total")
+    FILLER = WHOLE | _words("the is more finishing overall match game human judge response")
     COLUMN = _words(
         "node id entity col column first second opponent actor recipient rank choice home away white black "
         "winner loser won lost win lose winning losing chosen rejected"
@@ -219,8 +221,9 @@ def _known_parts(word: str, initials: str = "havwl") -> Words:
         return (word if word in _KNOWN else _PLURALS[word],)
     for cut in range(1, len(word) - 1):
         head, rest = word[:cut], word[cut:]
-        fits = (head in _KNOWN and cut > 2) or head in [*initials]
-        if fits and (len(rest) > 2 or rest == "id") and (parts := _known_parts(rest, "")):
+        worded = head in _KNOWN and cut > 2
+        fits = (worded or head in [*initials]) if len(rest) > 2 else worded and rest == "id"
+        if fits and (parts := _known_parts(rest, "")):
             return head, *parts
     return ()
 

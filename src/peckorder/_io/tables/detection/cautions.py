@@ -100,20 +100,21 @@ def _meanings(trial: Trial) -> Iterator[Sign]:
 
 
 def _points_as_places(trial: Trial) -> Iterator[Sign]:
-    """Numbers that run 1, 2, 3 may be points: in a lone column, or under headings that say both."""
-    layout = trial.layout
-    if layout.format == "ranks" and not (layout.transpose or trial.stated):
-        from peckorder._io.tables.shapes.grids import grid_columns
+    """Places may be points: in a lone column, under headings that say both, or if ballots repeat them."""
+    if trial.layout.format != "ranks" or trial.stated:
+        return
+    from peckorder._io.tables.detection.runs import mostly_repeats
+    from peckorder._io.tables.shapes.grids import grid_columns
 
-        judges = grid_columns(trial.table, layout).values
-        doubtful = [
-            c
-            for c in judges
-            if (c.says(Role.MARK) and c.words[-1] not in Role.PLACE)
-            or (len(judges) == 1 and not c.says(Role.PLACE))
-        ]
-        for judge in doubtful[:1]:
-            yield Sign(f"{judge} is read as places", trial.changed(format="scores"), "if highest is best")
+    values = grid_columns(trial.table, trial.layout).values
+    if trial.layout.transpose:
+        doubtful = values if values[0].numeric and mostly_repeats(values) else []
+    elif len(values) == 1 and not values[0].says(Role.PLACE):
+        doubtful = values
+    else:
+        doubtful = [c for c in values if c.says(Role.MARK) and c.words[-1] not in Role.PLACE]
+    for column in doubtful[:1]:
+        yield Sign(f"{column} is read as places", trial.changed(format="scores"), "if highest is best")
 
 
 CAUTIONS = (_other_results, _meanings, _points_as_places, _counts, _validity)

@@ -48,7 +48,7 @@ def _self_comparisons(trial: Trial) -> Iterator[Sign]:
     lone = all(first.counts[name] == second.counts[name] == rows for name, rows in loops.items())
     if len(same) > 1 and lone and len(loops) <= 3:  # such as 'Start' and 'End'
         remedy = trial.changed({"where": [f"{first.name}!={name}" for name in loops]})
-        yield Sign(message, remedy, "to leave those out", Doubt.SLIGHT)
+        yield Sign(message, remedy, "to leave those out", Doubt.FAINT)
     elif len(same) > 1 and 4 * len(same) >= first.filled:
         remedies = (
             trial.changed(sides=(f"{first.name}+{rest.first.name}", f"{second.name}+{rest.second.name}"))
@@ -83,13 +83,19 @@ def _games_from_both_sides(trial: Trial) -> Iterator[Sign]:
         elif len(rows) == 2 and 2 * (rows[0] + rows[1]).total() >= column.filled and mirrored(*rows) >= 0.8:
             yield trial.changed({"where": [f"{column.name}={values[0]}"]})
 
-    wins = trial.reading.wins.values()
-    even = trial.table.long or sum(n % 2 == 0 for n in wins) >= 0.8 * len(wins)
-    if even and mirrored(Counter(games), Counter(games)) >= 0.5:
-        columns = [column for column in trial.unused[:MOST_SEARCHED_COLUMNS] if len(column.counts) == 2]
+    rows, wins = Counter(games), trial.reading.wins
+    paired = [game for game in rows if rows[game] == rows[game[::-1]]]
+    # In a double round robin, the two games of a pair often have different winners.
+    agreeing = sum(wins[game] % 2 == wins[game[::-1]] % 2 == 0 for game in paired)
+    if agreeing >= 0.9 * len(paired) and mirrored(rows, rows) >= 0.5:
+        spare = trial.unused[:MOST_SEARCHED_COLUMNS]
+        columns = [column for column in spare if len(column.counts) == 2]
         columns += map(trial.table.column, filter(None, [trial.layout.outcome]))
         remedy = next((half for column in columns for half in halves(column)), None)
-        yield Sign("each game seems to be listed from both sides", remedy, "to count it once", Doubt.GRAVE)
+        numbered = any(c.identifying and set(c.counts.values()) == {2} for c in spare)
+        headed = trial.proposal.items >= Items.ALIAS and (trial.table.long or 4 * len(paired) > len(rows))
+        doubt = Doubt.GRAVE if (numbered or headed) and trial.proposal.items < Items.STATED else Doubt.FAINT
+        yield Sign("each game seems to be listed from both sides", remedy, "to count it once", doubt)
 
 
 def _sides_apart(trial: Trial) -> Iterator[Sign]:
@@ -101,10 +107,8 @@ def _sides_apart(trial: Trial) -> Iterator[Sign]:
         # A log may give its own team by a code, and the opponents in full.
         message = f"{first} and {second} have no name in common in the first rows, so an item that they "
         message += "spell differently would be ranked as two"
-        yield Sign(
-            message,
-            doubt=Doubt.GRAVE if family == "own" and trial.proposal.items >= Items.ALIAS else Doubt.SLIGHT,
-        )
+        logged = family == "own" and Items.ALIAS <= trial.proposal.items < Items.STATED
+        yield Sign(message, doubt=Doubt.GRAVE if logged else Doubt.SLIGHT)
     elif not (trial.stated or trial.table.headed or trial.table.long) and unlike:
         yield Sign("no name is both a winner and a loser, so these may not be duels", doubt=Doubt.SLIGHT)
 
@@ -186,7 +190,7 @@ def _odd_items(trial: Trial) -> Iterator[Sign]:
     kinds: _Tests = {"headings": headings} if across else _NO_NAMES
     for kind, test in kinds.items():
         if len(found := [*filter(test, items)]) >= max(2, len(items) / 2):
-            yield Sign(f"its items would be {kind}, such as {found[0][:60]!r}", doubt=Doubt.SLIGHT)
+            yield Sign(f"its items would be {kind}, such as {found[0][:60]!r}", doubt=Doubt.FAINT)
 
 
 def _odd_lists(trial: Trial) -> Iterator[Sign]:
@@ -195,7 +199,7 @@ def _odd_lists(trial: Trial) -> Iterator[Sign]:
     items = trial.reading.items[:200]
     beside_lists = (column.textual and list_separator(list(column.counts)) for column in trial.unused)
     if len(items) / 4 < sum(map(str.isdecimal, items)) < len(items) * 3 / 4:
-        yield Sign("its lists would mix numbers and names", doubt=Doubt.SLIGHT)
+        yield Sign("its lists would mix numbers and names", doubt=Doubt.FAINT)
     elif 2 * sum(bool(re.match(r"\d+[-:]\d", name)) for name in items) > len(items):
         yield Sign("its lists would hold scores", doubt=Doubt.FAINT)
     elif {*items} == {*map(str, range(len(items)))} and any(beside_lists):

@@ -59,7 +59,7 @@ def proposals(table: Table, wanted: Layout) -> list[Proposal]:
     def made_by(propose: Callable[[Table, Layout], Iterator[Proposal]]) -> list[Proposal]:
         return [each for each in propose(table, wanted) if each.layout.extends(wanted)]
 
-    found = [] if wanted.format else made_by(propose_by_headings)
+    found = [] if wanted.format or wanted.picked else made_by(propose_by_headings)
     # No other proposal could score as much as one by paired headings.
     if not any(each.items >= Items.PAIRED and each.result >= Result.SHOWN for each in found):
         from peckorder._io.tables.detection import contest_proposals, grid_proposals, list_proposals
@@ -70,12 +70,13 @@ def proposals(table: Table, wanted: Layout) -> list[Proposal]:
         itemised = any(c.says_only(Role.ITEM | Role.ENTRY) and c.textual and c.unique for c in table.columns)
         least = Result.SHOWN if itemised else Result.HINTED
         duelling = any(e.layout.sides and e.items >= Items.SHOWN and e.result >= least for e in found)
-        others = made_by(grid_proposals.propose_matrix)
+        matrices = made_by(grid_proposals.propose_matrix)
+        found += matrices
         # Nor as much as a matrix with the same names on both edges, and wide tables are slow to search.
-        if wanted.item or duelling or max(map(score, others), default=0) < READ:
-            others += made_by(grid_proposals.propose_grids) + made_by(list_proposals.propose_lists)
+        if wanted.item or max(map(score, matrices), default=0) < READ:
+            others = made_by(grid_proposals.propose_grids) + made_by(list_proposals.propose_lists)
             others += made_by(contest_proposals.propose_contests)
-        found += (each.as_last_resort() if duelling and score(each) >= READ else each for each in others)
+            found += (e.as_last_resort() if duelling and score(e) >= READ else e for e in others)
     return sorted(found, key=score, reverse=True)
 
 
@@ -113,7 +114,9 @@ def _leaders(candidates: list[_Candidate]) -> list[Trial]:
     leaders = [each.trial for each in passed[:1]]
     for rival, _, points in passed[1:]:
         lead = 1 if rival.layout.shape == leaders[0].layout.shape else CLEAR_LEAD
-        if passed[0].score - points < lead and leaders[0].difference_from(rival) > _ALIKE:
+        # Of two outcomes, the first is read and the other is warned of.
+        second = rival.layout.outcome and leaders[0].layout.outcome and rival.sides == leaders[0].sides
+        if not second and passed[0].score - points < lead and leaders[0].difference_from(rival) > _ALIKE:
             leaders.append(rival)
     return leaders
 

@@ -57,9 +57,7 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
         for item, keys in found.items():
             if (evidence := _evidence(result, item, keys, wanted, one_place)) is None:
                 continue
-            if wanted.item:
-                items = Items.STATED
-            elif named == [item] or (len(found) == 1 and item.textual):
+            if wanted.item or named == [item] or (len(found) == 1 and item.textual):
                 items = Items.SINGLED
             else:
                 likely = _is_likely(item, keys, named or [*found], result.places)
@@ -78,6 +76,7 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
 def _best_named(keys_by_item: dict[Column, list[Column]], places: Sequence[float]) -> list[Column]:
     """The columns headed as items, unless the places fit only some of them, or only others."""
     named = [item for item in keys_by_item if item.names_items]
+    named = named or [item for item in keys_by_item if item.says(Role.ITEM)]
     fitting = [item for item, keys in keys_by_item.items() if places and _start_at_one(places, keys)]
     return [item for item in named if item in fitting] or (named and fitting) or named
 
@@ -187,7 +186,7 @@ def _item_columns(columns: list[Column]) -> list[Column]:
     likely = [column for column in found if not column.says(Role.CONTEST | Role.METRIC)]
     if likely or not any(column.says(Role.VOTER) for column in columns):  # voters may rank anything
         found = likely
-    coded = [column for column in found if column.says(Role.NAME) and "name" not in column.words]
+    coded = [column for column in found if Role.CODE.keys() & column.words]
     found.sort(key=lambda c: (not c.says(Role.ITEM), not c.says(Role.ENTRY) and not c.textual, c in coded))
     return [item for k, item in enumerate(found) if not any(_is_alias(item, other) for other in found[:k])]
 
@@ -211,12 +210,12 @@ def _contest_columns(item: Column, places: Sequence[float], columns: list[Column
     few = [c for c in choices if c.says(Role.CONTEST) and item.table.long]
     choices = [column for column in choices if len(column.counts) <= 0.6 * column.filled or column in few]
     choices = sorted(choices, key=lambda column: (not column.says(_CONTESTS), column.dated))
-    for size in range(1, _MOST_KEYS + 1):
+    for repeats, size in itertools.product((0, _MOST_REPEATS), range(1, _MOST_KEYS + 1)):
         fitting = []
         for keys in itertools.combinations(choices[:_MOST_KEY_CHOICES], size):
             sizes = Counter(_rows(keys))
             several = 3 * len(sizes) <= 2 * sizes.total() or (size == 1 and keys[0] in few)
-            if several and _distinct(item, keys) and _seldom_shared(places, keys):
+            if several and _distinct(item, keys, repeats) and _seldom_shared(places, keys):
                 fitting.append(sorted(keys, key=lambda column: column.at))
         if fitting:  # an entrant's country may part the places too, but few of its parts have a winner
             return next((keys for keys in fitting if places and _start_at_one(places, keys)), fitting[0])
@@ -242,9 +241,9 @@ def _rows(columns: Sequence[Column]) -> list[tuple[str, ...]]:
     return [row for row in zip(*(column.cells for column in columns), strict=True) if any(row)]
 
 
-def _distinct(item: Column, keys: Sequence[Column]) -> bool:
+def _distinct(item: Column, keys: Sequence[Column], repeats: float = _MOST_REPEATS) -> bool:
     rows = [row for row in _rows([item, *keys]) if row[0] in item.counts]
-    return len(set(rows)) >= (1 - _MOST_REPEATS) * len(rows)
+    return len(set(rows)) >= (1 - repeats) * len(rows)
 
 
 def _seldom_shared(places: Sequence[float], keys: Sequence[Column]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from peckorder._io.tables import headings
-from peckorder._io.tables.cells import is_date, to_truth
+from peckorder._io.tables.cells import is_date, list_separator, split_list, to_truth
 from peckorder._io.tables.column import Column
 from peckorder._io.tables.detection import pairs
 from peckorder._io.tables.detection.evidence import (
@@ -53,7 +53,7 @@ def propose_by_headings(table: Table, wanted: Layout) -> Iterator[Proposal]:
 
 def propose_by_cells(table: Table, wanted: Layout) -> Iterator[Proposal]:
     """Where the headings are unknown, or there are none."""
-    if wanted.sides or wanted.format or (table.ragged and not wanted.states_result):
+    if wanted.sides or wanted.format or wanted.picked or (table.ragged and not wanted.states_result):
         return
     if not table.headed and not wanted.states_result and (arcs := list(_bare_arcs(table, wanted))):
         yield from arcs
@@ -157,17 +157,25 @@ def _directed(sides: Pair, wanted: Layout, items: Items, result: Result = Result
 
 def _winners_and_losers(table: Table, wanted: Layout) -> Iterator[Proposal]:
     worded = pairs.listed(table, headings.WORDED_DIRECTED)
-    # 'best' and 'worst' may be picks among the other columns.
     others = [column for column in table.columns if column not in (worded or ())]
-    if worded and (worded.first.textual or not others) and not worded.first.share_among(others):
-        yield _directed(
-            worded, wanted, Items.SINGLED, Result.DIRECTED if worded.first.textual else Result.HINTED
-        )
+    if worded and (worded.first.textual or not others) and not _is_pick(worded.first, others):
+        result = Result.DIRECTED if worded.first.textual else Result.HINTED
+        yield _directed(worded, wanted, Items.SINGLED, result)
     yield from _weakly_directed(table, wanted)
     for one in (column for column in table.columns if column.says(Role.ACTOR | Role.RECIPIENT)):
         if len(others := [c for c in table.columns[:MOST_SEARCHED_COLUMNS] if Pair(one, c).pooled]) == 1:
             sides = Pair(one, others[0]) if one.says(Role.ACTOR) else Pair(others[0], one)
             yield _directed(sides, wanted, Items.SINGLED, Result.HINTED)
+
+
+def _is_pick(best: Column, others: list[Column]) -> bool:
+    """Whether 'best' is one of the names in the other columns, or in a list of more than two."""
+    for column in others:
+        if column.textual and (separator := list_separator(list(column.counts))):
+            listed = [*itertools.chain(*split_list(column.cells[0], separator))]
+            if len(listed) > 2 and best.cells[0] in listed:
+                return True
+    return best.share_among(others) > 0
 
 
 def _weakly_directed(table: Table, wanted: Layout) -> Iterator[Proposal]:

@@ -20,9 +20,9 @@ from peckorder._io.tables.detection.places import (
     share_in_order,
 )
 from peckorder._io.tables.detection.runs import places_in, question
-from peckorder._io.tables.headings import RECORDS, Role
+from peckorder._io.tables.headings import RECORDS, Role, words_of
 from peckorder._io.tables.layouts import Layout
-from peckorder._io.tables.shapes.grids import grid_columns
+from peckorder._io.tables.shapes.grids import grid_columns, holds_values
 from peckorder._io.tables.shapes.matrices import matrix_columns
 from peckorder._io.tables.table import Table
 
@@ -31,6 +31,7 @@ BY_ITEM = "a row for each item and a column for each judge"
 _FEW_ROWS, _MOST_OPTIONS = 5, 50
 # The columns of one measure have their largest numbers within this factor of the usual one.
 _SCALE = 4
+_FRAMES = Role.PLACE | Role.MARK
 _KEYS = Role.CONTEST | Role.ROUND | Role.VOTER | Role.PROMPT
 
 
@@ -82,7 +83,13 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
     asked = all(map(question, values))
     if asked or _are_about_others(names, values, kind) or _are_voters(names, values, result):
         return
-    if _may_be_prompts(names, values, kind):
+    # Cells such as 'Project 4' are more likely names than places.
+    framed = any(
+        c.framing and _FRAMES.keys().isdisjoint(words_of(" ".join(c.framing)))
+        for c in values
+        if not holds_values(c)
+    )
+    if framed or _may_be_prompts(names, values, kind):
         result = Result.HINTED
     elif len(values) == 1:
         result = min(result, _most_for_one_judge(names, values[0], others))
@@ -90,7 +97,6 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
     if kind and result == Result.HINTED:
         yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result, 4)
     elif kind:  # with the items stated, a single column of places must not outrank all the judges
-        items = Items.STATED if wanted.item else items
         result = Result.USUAL if wanted.item and len(values) > 1 else result
         yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result)
     elif table.headed and (names.textual or names.says(Role.ITEM)) and not names.says(Role.ROUND):
@@ -186,7 +192,7 @@ def _either_way(grid: Proposal, values: list[Column], items: int) -> Iterator[Pr
     elif all(column.says(Role.COST) for column in values):
         kinds = ["ranks"]
     elif placelike and (
-        values[0].says(Role.ORDER) or not (grid.layout.transpose and runs.repeats_along(values))
+        values[0].says(Role.ORDER) or not (grid.layout.transpose and runs.mostly_repeats(values))
     ):
         kinds.reverse()
     for kind in kinds:
@@ -240,7 +246,13 @@ def _runs_of_places(table: Table) -> list[list[Column]]:
     columns: list[Column] = []
     fitting = [column for column in table.columns if runs.may_be_item(column)]
     whole = [run for run in runs.among(fitting) if all(could_be_places(c, _MOST_OPTIONS) for c in run)]
-    asked = {c for run in whole for c in run if not c.numeric or (question(c) and c.says(Role.ORDER))}
+    # Ratings may be asked for in such words too, but rows repeat them.
+    ordered = (
+        run
+        for run in whole
+        if question(run[0]) and run[0].says(Role.ORDER) and runs.repeats_along(run) < 0.05
+    )
+    asked = {*itertools.chain(*ordered), *(c for run in whole for c in run if not c.numeric)}
     while len(fitting) != len(columns):
         columns = fitting
         found = ((column, len(run)) for run in runs.among(columns) for column in run)

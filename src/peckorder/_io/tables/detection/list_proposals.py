@@ -40,7 +40,7 @@ def propose_lists(table: Table, wanted: Layout) -> Iterator[Proposal]:
     numbered = [*filter(_one_pool, numbered)]
     for run in numbered or filter(_one_pool, _adjacent(table)):
         layout = replace(lists, picked=specification(run))
-        repeats, unique = runs.repeats_along(run), all(column.unique for column in run)
+        repeats, unique = runs.mostly_repeats(run), all(column.unique for column in run)
         if numbered and _are_ranks(run):
             yield Proposal(layout, _ALONG, Items.SHOWN, Result.HEADED)
         elif unique and wanted.transpose:
@@ -61,7 +61,7 @@ def _are_ranks(run: list[Column]) -> bool:
     """Whether the headings say that the columns are places, unlike 'option1' or 'player1'."""
     heading = f"{run[0].heading} {run[0].subheading}"
     ordinal = len(run) > 2 and re.search(r"first|1st|gold", heading, re.I)
-    return bool(ordinal or Role.ORDER.keys() & words_of(heading)) and not runs.repeats_along(run)
+    return bool(ordinal or Role.ORDER.keys() & words_of(heading)) and not runs.mostly_repeats(run)
 
 
 def _adjacent(table: Table) -> list[list[Column]]:
@@ -83,7 +83,7 @@ def _one_pool(run: list[Column]) -> bool:
         return False
     pool = {cell for column in filled for cell in column.counts}
     apart = len(filled) > 1 and len(pool) == sum(len(c.counts) for c in filled) and filled[0].filled > 3
-    return len(pool) > 1 and not apart and (not runs.repeats_along(run) or all(c.unique for c in filled))
+    return len(pool) > 1 and not apart and (not runs.mostly_repeats(run) or all(c.unique for c in filled))
 
 
 def _picks(shown: list[Column], rows: Sequence[Sequence[str]], wanted: Layout) -> Iterator[Proposal]:
@@ -97,7 +97,8 @@ def _picks(shown: list[Column], rows: Sequence[Sequence[str]], wanted: Layout) -
                 picks[column] = all(cell in row[:1] for cell, row in made)
     worst = [column.name for column in picks if column.says(Role.LOSER)]
     # The first name of a ranked list is no pick.
-    ranked = not worst and (len(shown) == 1 or _are_ranks(shown))
+    scaling = any({"worst", "least"} & set(column.words) for column in picks)
+    ranked = len(shown) == 1 or (not scaling and _are_ranks(shown))
     bests = [column for column, first in picks.items() if column.name not in worst and not (first and ranked)]
     for best, loser in itertools.product(bests, worst or [""]):
         layout = replace(wanted, winner=best.name, loser=loser or None, picked=specification(shown))
@@ -112,8 +113,10 @@ def _in_cells(column: Column, separator: str, wanted: Layout) -> Iterator[Propos
     lettered = separator == ">" and {name.strip("[]").lower() for name in pool} <= {"a", "b"}
     if len(pool) < 2 or (lettered and any(other.says(Role.ITEM) for other in column.table.columns)):
         return
-    if max(map(len, orders.values())) > 2:
-        yield from _picks([column], [orders.get(cell, []) for cell in column.cells[:_SAMPLED_CELLS]], wanted)
+    if separator != ">" and max(map(len, orders.values())) > 2:
+        picks = _picks([column], [orders.get(cell, []) for cell in column.cells[:_SAMPLED_CELLS]], wanted)
+        # They outrank the list itself, but no other reading.
+        yield from (each._replace(items=Items.SHOWN, result=Result.SCORED) for each in picks)
     # The ticked boxes of a form come in one fixed order, and rankings do not.
     pairs = {pair for order in orders.values() for pair in itertools.pairwise(order)}
     turned = sum(pair[::-1] in pairs for pair in pairs) / max(1, len(pairs))

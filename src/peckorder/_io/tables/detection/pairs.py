@@ -106,7 +106,7 @@ def named_sides(table: Table) -> list[Pair]:
         return any(_names(each) >= _names(pair) for each in others)
 
     def preference(pair: Pair) -> tuple[bool, ...]:
-        coded = not {"id", "code", "abbr", "abbreviation"}.isdisjoint(pair.stem)
+        coded = not Role.CODE.keys().isdisjoint(pair.stem)
         return pair.first.says(Role.ENTRY), pair.first.numeric, coded, pair.family == "own"
 
     return sorted((p for p in marked(table) if is_naming(p) and not describes_others(p)), key=preference)
@@ -157,7 +157,7 @@ def _stems(side: Column, other: Column) -> dict[Words, Column]:
 
 def scores_for(sides: Pair) -> list[Pair]:
     """Those that are headed as scores, likeliest first. Any other word, such as "half", rules a pair out."""
-    neutral = {*Role.ITEM, *Role.FILLER, "p", *sides.first.words}
+    neutral = {*Role.ITEM, *Role.WHOLE, "p", *sides.first.words}
     said = {pair: [word for word in pair.stem if word not in neutral] for pair in numbers_for(sides)}
     scores = [pair for pair, words in said.items() if len(words) == 1 and words[0] in Role.SCORE]
     return sorted(scores, key=lambda pair: Role.SCORE[said[pair][0]])

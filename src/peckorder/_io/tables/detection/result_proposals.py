@@ -39,8 +39,11 @@ def propose_results(sides: Pair, wanted: Layout, items: Items) -> Iterator[Propo
     unnumbered, doubted = wanted.outcomes or not pairs.numbers_for(sides), False
     for column, reading in outcomes.items():
         alone = likeliest == [column] and unnumbered
-        result = Result.SHOWN if alone and table.headed and column.says(Role.OUTCOME) else Result.HINTED
-        rivalled = column.says(Role.PICK) and (scores or len(outcomes) > 1)
+        # A flag such as 'is_best' may be about anything.
+        flag = column.says(Role.PICK) and reading.coding and reading.coding.positional
+        headed = table.headed and column.says(Role.OUTCOME) and not flag
+        result = Result.SHOWN if alone and headed else Result.HINTED
+        rivalled = column.says(Role.PICK) and (flag or scores or len(outcomes) > 1)
         if column.says(_RESULTS) and not (rivalled or unknown_words(column, sides)):
             result = Result.USUAL if column.is_called(Role.USUAL_OUTCOME) else Result.HEADED
         if result < Result.HEADED or not (scores and _scores_say_more(column, reading, sides, scores[0])):
@@ -104,7 +107,7 @@ def _may_be_scores(column: Column) -> bool:
 def _preference(column: Column) -> int:
     if column.is_called(Role.USUAL_OUTCOME):
         return column.preference(Role.USUAL_OUTCOME)
-    return len(column.words) + (0 if column.says(Role.OUTCOME) else 3)
+    return len(Role.USUAL_OUTCOME) + (not column.says(Role.OUTCOME))
 
 
 def _outcome_columns(sides: Pair, stated: str | None) -> dict[Column, Outcomes]:

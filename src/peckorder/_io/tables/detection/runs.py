@@ -71,7 +71,7 @@ def levels_of(run: Sequence[Column], wanted: Layout) -> str | None:
     if not (scale := scale_of(run, wanted)) or wanted.levels:
         return wanted.levels if scale else None
     words = {cell.casefold(): cell for column in run for cell in column.counts if cell in scale}.values()
-    if "S" in scale and "s" not in map(str.casefold, words) and not repeats_along(run):
+    if "S" in scale and "s" not in map(str.casefold, words) and not mostly_repeats(run):
         return None  # items may be called A, B and C
     levels = ["=".join(tied) for _, tied in itertools.groupby(sorted(words, key=scale.place), scale.place)]
     return ">".join(levels) if len(levels) > 1 else None
@@ -123,8 +123,12 @@ def _with_digits(words: Words) -> list[str]:
     return [_NUMERALS.get(word, word) for word in words if word not in ("st", "nd", "rd", "th")]
 
 
-def repeats_along(run: Sequence[Column]) -> bool:
-    """Whether most rows have some cell twice."""
+def mostly_repeats(run: Sequence[Column]) -> bool:
+    return repeats_along(run) > 0.5
+
+
+def repeats_along(run: Sequence[Column]) -> float:
+    """The share of the rows that have some cell twice."""
     rows = zip(*([cell if cell in c.counts else "" for cell in c.cells] for c in run), strict=True)
     lists = [names for row in rows if (names := [*filter(None, row)])]
-    return 2 * sum(len(set(names)) < len(names) for names in lists) > len(lists)
+    return sum(len(set(names)) < len(names) for names in lists) / max(1, len(lists))
