@@ -393,6 +393,9 @@ CORPUS = {
         [["Time", "Cost"]] * 3,
         columns="Rank*",
     ),
+    "ordinals for an item called Time": ballots(
+        "Cost,Time,Size\n" + "3rd choice,1st choice,2nd choice\n" * 3, [["Time", "Size", "Cost"]] * 3
+    ),
     "a form's grid": by_voter([f"Rank the trees [{item}]" for item in ITEMS]),
     "places by voter": by_voter(ITEMS, first="voter", voters=JUDGES),
     "ordinals by voter": by_voter(ITEMS, ordinal),

@@ -460,3 +460,17 @@ def test_a_flag_for_the_best_makes_no_duel_with_the_judge(tmp_path):
     )
     with pytest.raises(peckorder.InputError):
         peckorder.read(save(tmp_path, content))
+
+
+def test_a_stated_grid_that_ranks_timestamps_is_told_to_transpose(tmp_path):
+    content = lines("Timestamp,Cost,Time,Size", lambda k: f"2031-01-{k + 1:02},{k % 2 + 1},{2 - k % 2},3")
+    (warning,) = peckorder.read(save(tmp_path, content), format="ranks").description.warnings
+    assert totals(suggested(warning)[0])["Cost", "Size"] == 12
+
+
+def test_a_spare_count_is_not_offered_in_place_of_a_doubted_result(tmp_path):
+    pairs = enumerate(itertools.permutations("abcdefg", 2))
+    games = [(u, v, k * k % 5 % 3, "D" if {u, v} & {"a", "b"} else "WL"[u > v]) for k, (u, v) in pairs]
+    with pytest.raises(peckorder.InputError) as refusal:
+        peckorder.read(save(tmp_path, delimited([["team", "opponent", "cards", "result"], *games])))
+    assert not suggested(str(refusal.value))

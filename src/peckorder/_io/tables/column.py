@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from peckorder._core.phrases import first_few
-from peckorder._io.tables.cells import is_date, stands_for_nothing, to_measurement
+from peckorder._io.tables.cells import is_date, stands_for_nothing, to_measurement, to_place
 from peckorder._io.tables.framing import Framing, framing_of
 from peckorder._io.tables.headings import Role, Vocabulary, Words, words_of
 from peckorder._io.tables.layouts import plain
@@ -136,7 +136,9 @@ class Column:
         values = [self.numbers.get(cell, math.nan) for cell in self.cells if cell]
         rising = all(a.is_integer() and a < b for a, b in itertools.pairwise(values))
         if self.table.headed and all(word in Role.SERIAL for word in words):
-            return rising or not self.numeric or min(self.numbers.values()) >= 1000
+            if not self.numeric:  # an item called Time may have places such as '2nd choice'
+                return self.share(lambda cell: to_place(cell) > 0) < 0.5
+            return rising or min(self.numbers.values()) >= 1000
         return self.at == 0 and rising and len(values) > len(self.table.headings)
 
 

@@ -10,7 +10,7 @@ from peckorder._io.options import Options
 from peckorder._io.tables.chunks import MOST_BAD_SHARE
 from peckorder._io.tables.detection import pairs
 from peckorder._io.tables.detection.checks import signs
-from peckorder._io.tables.detection.evidence import SUGGEST, Proposal, Sign, score
+from peckorder._io.tables.detection.evidence import SUGGEST, Proposal, Result, Sign, score
 from peckorder._io.tables.detection.trials import Trial
 from peckorder._io.tables.headings import Role
 from peckorder._io.tables.table import Table
@@ -53,6 +53,9 @@ def suggestions(table: Table, options: Options, proposals: Sequence[Proposal]) -
     """The command for the best proposal that passes, and for any as good; each with what the table seems."""
     offers: dict[str, str] = {}
     best = SUGGEST
+    # Where a headed result fails the checks, a mere hint of another is no way round them.
+    headed = {each.layout.sides for each in proposals if each.result >= Result.HEADED} - {()}
+    proposals = [each for each in proposals if each.result >= Result.SHOWN or each.layout.sides not in headed]
     for proposal in sorted(proposals, key=score, reverse=True)[:_MOST_TRIALS]:
         if score(proposal) < best or len(offers) == _MOST_COMMANDS:
             break

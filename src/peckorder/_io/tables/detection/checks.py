@@ -183,9 +183,13 @@ def _against_the_rest(columns: list[Column]) -> list[Column]:
 def _odd_items(trial: Trial) -> Iterator[Sign]:
     items = [name for side in trial.sides for name in list(side.counts)[:20]] or trial.reading.items[:200]
     across = trial.layout.shape == "grid" and trial.layout.transpose
-    shared = (
-        set.intersection(*(set(words_of(name)) for name in items)) if across and len(items) > 2 else set()
-    )
+    if across and trial.layout.format == "ranks":  # places that run along the rows vouch for any items
+        from peckorder._io.tables.detection.places import share_in_order
+        from peckorder._io.tables.shapes.grids import grid_columns
+
+        if items and share_in_order(grid_columns(trial.table, trial.layout).values) > 0.9:
+            return
+    shared = set.intersection(*map(set, map(words_of, items))) if across and len(items) > 2 else set()
     headings = partial(_is_heading, shared & Role.COST.keys())  # 'Ash time' and 'Elm time' name their items
     kinds: _Tests = {"headings": headings} if across else _NO_NAMES
     for kind, test in kinds.items():

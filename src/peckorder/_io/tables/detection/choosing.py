@@ -15,7 +15,16 @@ from peckorder._io.tables.column import Column
 from peckorder._io.tables.detection.advice import refusal, suggestions
 from peckorder._io.tables.detection.checks import signs
 from peckorder._io.tables.detection.duel_proposals import propose_by_cells, propose_by_headings
-from peckorder._io.tables.detection.evidence import CLEAR_LEAD, READ, Items, Proposal, Result, Sign, score
+from peckorder._io.tables.detection.evidence import (
+    CLEAR_LEAD,
+    READ,
+    Doubt,
+    Items,
+    Proposal,
+    Result,
+    Sign,
+    score,
+)
 from peckorder._io.tables.detection.trials import Trial
 from peckorder._io.tables.headings import Role, words_of
 from peckorder._io.tables.layouts import Layout
@@ -158,7 +167,7 @@ def columns_may_be_items(names: Column, layout: Layout) -> Sign:
     from peckorder._io.tables.detection.grid_proposals import BY_VOTER
 
     remedy = Proposal(replace(layout, transpose=True), BY_VOTER)
-    return Sign(f"the cells of {names} are ranked", remedy, "to rank the columns")
+    return Sign(f"the cells of {names} are ranked", remedy, "to rank the columns", Doubt.FAINT)
 
 
 def _by_query(table: Table, options: Options) -> dict[str, str]:

@@ -40,10 +40,11 @@ def propose_results(sides: Pair, wanted: Layout, items: Items) -> Iterator[Propo
     for column, reading in outcomes.items():
         alone = likeliest == [column] and unnumbered
         # A flag such as 'is_best' may be about anything.
-        flag = column.says(Role.PICK) and reading.coding and reading.coding.positional
+        picked = Role.OUTCOME.keys() & column.words <= Role.PICK.keys() and column.says(Role.PICK)
+        flag = picked and reading.coding and reading.coding.positional
         headed = table.headed and column.says(Role.OUTCOME) and not flag
         result = Result.SHOWN if alone and headed else Result.HINTED
-        rivalled = column.says(Role.PICK) and (flag or scores or len(outcomes) > 1)
+        rivalled = picked and (flag or scores or len(outcomes) > 1)
         if column.says(_RESULTS) and not (rivalled or unknown_words(column, sides)):
             result = Result.USUAL if column.is_called(Role.USUAL_OUTCOME) else Result.HEADED
         if result < Result.HEADED or not (scores and _scores_say_more(column, reading, sides, scores[0])):
