@@ -121,6 +121,7 @@ CORPUS = {
             *("better,worse", "winning_team,losing_team", "dominant,subordinate", "Sieger,Verlierer"),
             *("WTeam,LTeam", "best,worst", "item_chosen,item_not_chosen", "preferred,not_preferred"),
             *("Actor,Recipient", "pecker,pecked", "winner,opponent", "course_id,prerequisite_id"),
+            "course,prerequisite",
         )
     },
     "no header": games("", "{w},{l}"),
@@ -230,6 +231,7 @@ CORPUS = {
     ),
     "a flag for finals": coded("team_a,team_b,sets_a,sets_b,is_final", "3,1,False", "0,3,True"),
     "no header, scores": coded("", "3,1,1,0", "0,2,0,0", "1,1,0,1", before="2031,{day},{u},{v},"),
+    "no header, a score after each side": games("", "{u} 2 {v} 0", "{u} 1 {v} 2"),
     "winning pairs": games(
         "w_player1,w_player2,l_player1,l_player2", "{w},Zed,Zed,{l}", name="{} & Zed".format
     ),

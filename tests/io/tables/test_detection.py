@@ -474,3 +474,12 @@ def test_a_spare_count_is_not_offered_in_place_of_a_doubted_result(tmp_path):
     with pytest.raises(peckorder.InputError) as refusal:
         peckorder.read(save(tmp_path, delimited([["team", "opponent", "cards", "result"], *games])))
     assert not suggested(str(refusal.value))
+
+
+def test_the_id_of_each_row_is_not_offered_as_its_item(tmp_path):
+    content = lines(
+        "result_id,race_id,racer_id,position", lambda k: f"{k + 1},{k // 4},{k * 3 % 5},{k % 4 + 1}"
+    )
+    with pytest.raises(peckorder.InputError) as refusal:
+        peckorder.read(save(tmp_path, content))
+    assert "item='racer_id'" in str(refusal.value) and "item='result_id'" not in str(refusal.value)

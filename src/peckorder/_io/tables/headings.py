@@ -43,6 +43,7 @@ class Role:
     NAME = CODE | _words("name text p neutral display full username user")
     ACTOR = _words("actor | initiator aggressor")
     RECIPIENT = _words("recipient | receiver victim")
+    NEED = _words("| prerequisite prerequisites prereq dependency dependencies depends requires")
     # Who gives marks; whoever or whatever gives one ballot; and what else tells contests apart.
     JUDGE = _words("judge juror jury rater reviewer annotator evaluator grader voter voting")
     TASK = _words("dataset data task benchmark problem instance")

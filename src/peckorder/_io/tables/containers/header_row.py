@@ -89,8 +89,11 @@ def _heads_few_columns(first: list[str], rest: list[list[str]], below: set[str])
     listing = not (Role.ORDER | Role.VOTER).keys().isdisjoint(words_of(first[1]))
     if listing and list_separator([row[1] for row in rest if row[1:]]) and not list_separator(first[1:2]):
         return True
-    likely = len(rest) >= _TELLING_ROWS and _go_together(*map(words_of, first[:2]))
-    tests = [_is_heading, _may_be_heading] if likely else [_is_heading]
+    one, other = map(words_of, first[:2])
+    several = len(rest) >= _TELLING_ROWS
+    if several and other[:1] and other[0] in Role.NEED and set(other[1:]) <= {"on", *Role.NAME}:
+        return True
+    tests = [_is_heading, _may_be_heading] if several and _go_together(one, other) else [_is_heading]
     return any(all(map(test, first[:2])) and not any(map(test, below)) for test in tests)
 
 

@@ -51,7 +51,8 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
         for item in [table.column(wanted.item)] if wanted.item else _item_columns(others)[:_MOST_CHOICES]:
             keys = stated or _contest_columns(item, result.places, others)
             keys = _factors(item, others) if keys is None and not result.places else keys
-            if keys is not None and (_distinct(item, keys) or not keys):
+            row_id = item.unique and item.numeric and not (wanted.item or item.says(Role.ITEM | Role.ENTRY))
+            if keys is not None and (not keys or (_distinct(item, keys) and not row_id)):
                 found[item] = keys
         named = _best_named(found, result.places)
         for item, keys in found.items():
