@@ -138,6 +138,8 @@ CORPUS = {
         "winner,opponent,winner_goals,opponent_goals", "{w},{l},3,1"
     ),
     "a recipient": games("day,bird,weather,recipient", "{day},{w},wet,{l}"),
+    "padded comments": games("winner,loser", "# Week {k},\n{w},{l}"),
+    "a comment of two known words": games("% caller callee", "{w} {l}"),
     "no header, weights": games("", "{w} {l} 3", weight=3),
     "winners' ids": games("Season,WTeamID,WScore,LTeamID,LScore", "2031,{wi},70,{li},61", name=number),
     "names before ids": games("winner_id,winner_name,loser_id,loser_name", "{wi},{w},{li},{l}"),
@@ -179,6 +181,16 @@ CORPUS = {
     "a flag against the second side": coded("gull,tern,win_vs_tern", "1", "0"),
     "a flag against the first side": coded("gull,tern,tern_beat_gull", "0", "1"),
     "a flag against a rival": coded("team,rival,won_against_rival", "1", "0"),
+    "a flag that ends in the second side": coded("model,baseline,win_baseline", "1", "0"),
+    "a flag for what befell the second side": coded(
+        "predator,prey,prey_caught", "1", "0", sides=("predator", "prey"), outcome="prey_caught"
+    ),
+    "a flag for a loss to the opponent": coded(
+        "player,opponent,lost_to_opponent", "0", "1", sides=("player", "opponent"), outcome="lost_to_opponent"
+    ),
+    "a padded title over sides that are outcomes too": coded(
+        "Taste test,,\nleft,right,winner", "left", "right"
+    ),
     "codes beside an opponent": coded("deck,opponent,winner", "W", "L"),
     "countries beside unknown sides": coded(
         "judoka1,judoka2,winner,winner_country,loser_country", *["{w},{w:.1}land,{l:.1}land"] * 2
@@ -400,6 +412,16 @@ CORPUS = {
     ),
     "a form's grid": by_voter([f"Rank the trees [{item}]" for item in ITEMS]),
     "places by voter": by_voter(ITEMS, first="voter", voters=JUDGES),
+    "voters' ids that look like places": by_voter(
+        ITEMS, first="Participant", voters=[f"P{k}" for k in range(4, 9)]
+    ),
+    "voters' years that look like places": by_voter(
+        ITEMS, first="Year", voters=["1st", "2nd", "2nd", "3rd", "1st"]
+    ),
+    "a header as a comment": by_item("#model", ["score"], merit, format="scores"),
+    "a title of as many words as there are columns": ballots(
+        "League table 2031\nRank\tTeam\tPoints\n1\tAsh\t9\n2\tElm\t7\n3\tOak\t4\n", [TREES[:3]]
+    ),
     "ordinals by voter": by_voter(ITEMS, ordinal),
     "places in words by voter": by_voter(ITEMS, "Ranked {}".format),
     "tasks by model": by_voter(ITEMS, merit, "dataset", JUDGES),
@@ -446,6 +468,10 @@ CORPUS = {
         [*zip(JUDGES, map(">".join, BALLOTS), strict=True)], columns="2"
     ),
     "lists beside their ends": listing(["ranking", "best", "worst"], lambda b: [">".join(b), b[0], b[-1]]),
+    "partial lists of source files": ballots(
+        "a.py > b.py > c.py\nb.py > a.py > d.py\nc.py > b.py > d.py\n",
+        [["a.py", "b.py", "c.py"], ["b.py", "a.py", "d.py"], ["c.py", "b.py", "d.py"]],
+    ),
     "lists down columns": ballots([JUDGES, *zip(*BALLOTS, strict=True)]),
     "bare lists": ballots(BALLOTS),
     "stated lists with slashes": ballots(

@@ -483,3 +483,13 @@ def test_the_id_of_each_row_is_not_offered_as_its_item(tmp_path):
     with pytest.raises(peckorder.InputError) as refusal:
         peckorder.read(save(tmp_path, content))
     assert "item='racer_id'" in str(refusal.value) and "item='result_id'" not in str(refusal.value)
+
+
+def test_a_frames_named_index_is_no_judge():
+    frame = pytest.importorskip("pandas").DataFrame({"id": [7, 3], "name": ["a", "b"], "Ann": [1, 2]})
+    assert totals(peckorder.read(frame.set_index("id"), format="scores")) == {("b", "a"): 1}
+
+
+def test_a_padded_comment_within_quotes_is_part_of_the_name(tmp_path):
+    content = 'winner,loser\n# week 1,\n"a\n# b,\nc",d\n'
+    assert totals(save(tmp_path, content)) == {("a\n# b,\nc", "d"): 1}

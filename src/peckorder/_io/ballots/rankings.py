@@ -1,6 +1,7 @@
 """Text with one ranking a line, best first: `a b c`, `a, {b, c}, d` or `a > b = c`, after any `voter:`."""
 
 import csv
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -54,9 +55,12 @@ def refuse_unlikely_ballots(lines: Sequence[str], name: str) -> None:
     ballots = [[item for group in _groups(line, ">") for item in group] for line in lines]
     names = [item for ballot in ballots for item in ballot]
     partial = any(len(ballot) < len(set(names)) for ballot in ballots[:1] + ballots[-1:])
+    # Voters disagree, while few imports go both ways.
+    steps = {pair for ballot in ballots for pair in itertools.pairwise(ballot)}
+    one_way = 4 * sum(step[::-1] in steps for step in steps) < len(steps)
     if all(map(_LIST_MARK.match, ordered)):
         reason = "each starts with a list's number or bullet, which would be part of a name"
-    elif partial and max(map(len, ballots)) > 2 and all(map(_SOURCE_FILE.fullmatch, names)):
+    elif partial and one_way and max(map(len, ballots)) > 2 and all(map(_SOURCE_FILE.fullmatch, names)):
         reason = "they seem to be paths of imports"
     elif (
         len(lines) > 2

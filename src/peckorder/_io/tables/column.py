@@ -136,9 +136,9 @@ class Column:
         values = [self.numbers.get(cell, math.nan) for cell in self.cells if cell]
         rising = all(a.is_integer() and a < b for a, b in itertools.pairwise(values))
         if self.table.headed and all(word in Role.SERIAL for word in words):
-            if not self.numeric:  # an item called Time may have places such as '2nd choice'
-                return self.share(lambda cell: to_place(cell) > 0) < 0.5
-            return rising or min(self.numbers.values()) >= 1000
+            # Over places such as '2nd choice', Time is an item.
+            placed = words == ("time",) and self.share(lambda cell: to_place(cell) > 0) > 0.5
+            return (rising or min(self.numbers.values()) >= 1000) if self.numeric else not placed
         return self.at == 0 and rising and len(values) > len(self.table.headings)
 
 

@@ -49,6 +49,8 @@ class Table(ABC):
     subheadings: Sequence[str] = ()
     # The column that is known to name the rows, as a data frame's index may.
     row_names: int | None = None
+    # The columns that are a data frame's index, and so no judges.
+    index_columns = range(0)
     # How messages speak of a null.
     null = "empty"
     # Whether the rows are lines cut from a text, and so are numbered as though they began it.
@@ -206,7 +208,7 @@ class HeadOf(Table):
         self._table = table
         self.headed, self.decimal_comma, self.row_names = table.headed, table.decimal_comma, table.row_names
         self.subheadings, self.header_line = table.subheadings, table.header_line
-        self.compound, self.columns = table.compound, table.columns
+        self.compound, self.columns, self.index_columns = table.compound, table.columns, table.index_columns
 
     def stored_chunks(self, request: Request) -> Iterator[list[pa.Array]]:
         yield [_encoded(self.stored_head(column)) for column in request.columns]

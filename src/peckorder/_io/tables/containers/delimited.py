@@ -22,7 +22,11 @@ from peckorder._io.tables.containers.first_lines import (
     filled_lines,
     single_spaced,
 )
-from peckorder._io.tables.containers.quoting import unclosed_cell, with_stray_quotes_escaped
+from peckorder._io.tables.containers.quoting import (
+    unclosed_cell,
+    with_stray_quotes_escaped,
+    without_padded_comments,
+)
 from peckorder._io.tables.containers.stated_dialect import evenly_spaced, heading_as_stated
 from peckorder._io.tables.layouts import Dialect, Layout
 from peckorder._io.tables.table import HEAD_ROWS, Request, Table
@@ -136,6 +140,8 @@ class DelimitedTable(Table):
             block = self._not_rows.sub("\n", "\n" + block)[1:]
         if self._width == 1 and "# " in block:  # every line is a full row
             block = re.sub(r"(?m)^# .*", "", block)
+        elif "#" in block and (block.startswith("# ") or "\n# " in block) and separator != " ":
+            block = without_padded_comments(block, separator)
         if self._header and self._header in block:
             block = re.sub(f"(?m)^{re.escape(self._header)}", "\n", block)
         if '"' in block and separator != " " and f'{separator} "' in block:  # typed as `"a", "b"`

@@ -88,7 +88,7 @@ def _is_among_rows(at: int, filled: list[tuple[int, str]], separator: str) -> bo
     """Whether a line has only rows above it, and cells that are items elsewhere, as 'left' may be."""
     rows = {number: cells_of(line, separator) for number, line in filled}
     own, above = rows[at], [cells for number, cells in rows.items() if number < at]
-    others = {cell for cells in rows.values() if cells != own for cell in cells}
+    others = {cell for cells in rows.values() if cells != own for cell in cells[:2]}
     return bool(above) and all(len(cells) == len(own) for cells in above) and others.issuperset(own[:2])
 
 
@@ -96,6 +96,11 @@ def _evident_heading(lines: Sequence[str], wanted: Layout) -> Heading:
     separator, filled = separator_of(lines, wanted), filled_lines(lines)
     rows = rows_of(lines, separator) or [Row(filled[0][0], filled[0][0] + 1, [filled[0][1]])]
     width = usual_width(rows)
+    # A grid's header may be written as a comment, as in '#model,score'.
+    above = [line for at, line in filled if at < rows[0].start]
+    names = _names(above[-1], separator) if above and re.match(r"#\w|% ", above[-1]) else []
+    if len(names) == width and header_row.heads_a_grid(names, [row.cells for row in rows], wanted):
+        return Heading(separator, names, rows[0].start, above[:-1], True)
     top = next((k for k, row in enumerate(rows[:-1]) if not _is_title(row.cells, width)), 0)
     header, *below = rows[top:]
     cells = [row.cells for row in below if not _is_import_row(row)]
@@ -140,8 +145,10 @@ def separator_of(lines: Sequence[str], wanted: Layout) -> str:
     if steadiness:
         best = max(steadiness, key=steadiness.__getitem__)
         spaced = {len(row.cells) for row in rows_of(lines, " ")}
-        only_in_names = len(rows_of(lines, best)[0].cells) == 1 and len(spaced) == 1 and spaced != {1}
-        return " " if only_in_names else best
+        first, *others = (row.cells for row in rows_of(lines, best))
+        titled = len(others) > 1 and best == "\t" and header_row.is_over_values(others[0], others[1:])
+        only_in_names = len(first) == 1 and len(spaced) == 1 and spaced != {1}
+        return " " if only_in_names and not titled else best
     tried = itertools.product((0, 1), SEPARATORS)
     return next((s for k, s in tried for row in rows_of(lines, s)[k : k + 1] if row.cells[1:]), ",")
 

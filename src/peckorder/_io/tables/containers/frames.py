@@ -133,6 +133,7 @@ class _PandasTable(ColumnarTable):
             self._series += [index.get_level_values(level) for level in range(index.nlevels)]
         heads = (_as_array(series.array[:HEAD_ROWS]) for series in self._series)
         super().__init__(name, pa.schema(zip(headings, (head.type for head in heads), strict=True)))
+        self.index_columns = range(len(frame.columns), len(headings))
         if names_rows and index.nlevels == 1:
             self.row_names = len(self.headings) - 1
 

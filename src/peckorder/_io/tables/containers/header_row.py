@@ -35,7 +35,10 @@ def is_known_header(cells: Sequence[str], wanted: Layout, first: bool = True) ->
     keys = set(map(plain, cells))
     if len(cells) < 2:
         return False
-    if first and (keys & {"winner", "loser"} or any(map(keys.issuperset, headings.WEAKLY_DIRECTED))):
+    if first and (
+        keys & {"winner", "loser"}
+        or ("%" not in keys and any(map(keys.issuperset, headings.WEAKLY_DIRECTED)))
+    ):
         return True
     named = {plain(name) for name in wanted.headings if not name.isdecimal()}
     return len((keys & _KNOWN) | (keys & named)) >= 2
@@ -72,6 +75,12 @@ def is_subheader(header: list[str], rows: list[list[str]]) -> bool:
 def is_over_values(row: list[str], rest: list[list[str]]) -> bool:
     """Whether a row is all words, though some column below it has only numbers or dates."""
     return all(map(_is_word, row)) and any(_over_values(row, rest))
+
+
+def heads_a_grid(row: list[str], rest: list[list[str]], wanted: Layout) -> bool:
+    """Whether a row of words stands over a column of names and enough of numbers not to be arcs."""
+    numeric = len([*_over_values(row, rest)])
+    return all(map(_is_word, row[1:])) and (0 if wanted.format in GRIDS else 1) < numeric < len(row)
 
 
 def _heads_few_columns(first: list[str], rest: list[list[str]], below: set[str]) -> bool:

@@ -22,6 +22,13 @@ def unclosed_cell(block: str, separator: str) -> str | None:
     )
 
 
+def without_padded_comments(block: str, separator: str) -> str:
+    """A spreadsheet saves a comment with empty cells after it. Outside quotes, such a line becomes empty."""
+    edge = re.escape(separator)
+    pattern = rf'((?<![^\n{edge}]){_QUOTED}"?)|^# [^\n{edge}]*+{edge}++$'
+    return re.sub(pattern, lambda found: found[1] or "", block, flags=re.M)
+
+
 def with_stray_quotes_escaped(block: str, width: int | None, last: bool) -> str:
     """Tab-separated text is often written with no quoting, so a name may simply start with a quote.
 

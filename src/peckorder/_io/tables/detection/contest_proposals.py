@@ -51,12 +51,13 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
         for item in [table.column(wanted.item)] if wanted.item else _item_columns(others)[:_MOST_CHOICES]:
             keys = stated or _contest_columns(item, result.places, others)
             keys = _factors(item, others) if keys is None and not result.places else keys
-            row_id = item.unique and item.numeric and not (wanted.item or item.says(Role.ITEM | Role.ENTRY))
-            if keys is not None and (not keys or (_distinct(item, keys) and not row_id)):
+            if keys is not None and (_distinct(item, keys) or not keys):
                 found[item] = keys
         named = _best_named(found, result.places)
         for item, keys in found.items():
-            if (evidence := _evidence(result, item, keys, wanted, one_place)) is None:
+            row_id = keys and item.unique and item.identifying and not item.says(Role.ITEM | Role.ENTRY)
+            evidence = _evidence(result, item, keys, wanted, one_place)
+            if evidence is None or (row_id and not wanted.item):
                 continue
             if wanted.item or named == [item] or (len(found) == 1 and item.textual):
                 items = Items.SINGLED

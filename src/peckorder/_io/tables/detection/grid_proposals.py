@@ -246,13 +246,7 @@ def _runs_of_places(table: Table) -> list[list[Column]]:
     columns: list[Column] = []
     fitting = [column for column in table.columns if runs.may_be_item(column)]
     whole = [run for run in runs.among(fitting) if all(could_be_places(c, _MOST_OPTIONS) for c in run)]
-    # Ratings may be asked for in such words too, but rows repeat them.
-    ordered = (
-        run
-        for run in whole
-        if question(run[0]) and run[0].says(Role.ORDER) and runs.repeats_along(run) < 0.05
-    )
-    asked = {*itertools.chain(*ordered), *(c for run in whole for c in run if not c.numeric)}
+    asked = {column for run in whole for column in _beyond_the_run(run)}
     while len(fitting) != len(columns):
         columns = fitting
         found = ((column, len(run)) for run in runs.among(columns) for column in run)
@@ -260,3 +254,11 @@ def _runs_of_places(table: Table) -> list[list[Column]]:
     # 'Weight' may as well be an item, which voters rank beside 'Price'.
     weightless = ((run, [c for c in run if not c.is_called(Role.WEIGHT)]) for run in runs.among(columns))
     return [max(both, key=share_in_order) for both in weightless]
+
+
+def _beyond_the_run(run: list[Column]) -> list[Column]:
+    """Those whose places may exceed their number: by a form's question, or by their words, unlike ids."""
+    if question(run[0]) and run[0].says(Role.ORDER) and runs.repeats_along(run) < 0.05:  # ratings repeat
+        return run
+    framings: Counter[object] = Counter(column.framing for column in run if column.framing)
+    return [column for column in run if framings[column.framing] > 1 or column.share(ORDINAL.match) > 0.5]

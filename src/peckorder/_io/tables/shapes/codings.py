@@ -27,6 +27,7 @@ _FORFEITS = {"+/-": FIRST, "+--": FIRST, "+:-": FIRST, "-/+": SECOND, "--+": SEC
 _RELATION = re.compile(r"\[*([ab]) ?(>+|<+|=|~=?) ?(?!\1)[ab]\]*")
 _FILLERS = {*Role.ITEM, *Role.ENTRY, *Role.WINNER, "response", "answer", "output", "assistant", "text"}
 _FILLERS |= {"is", "much", "slightly"}
+_FARING = {*Role.WINNER, *Role.FARING, *Role.FILLER, *Role.CHANCE, "did", "was"}
 _WON = dict.fromkeys(["w", "win", "won", "victory", "yes"], FIRST) | dict.fromkeys("dt", TIE)
 _WON |= dict.fromkeys(["l", "loss", "lose", "lost", "defeat", "no"], SECOND)
 _LEGENDS = {"letter": "A or B", "home": "home or away", "colour": "white or black"}
@@ -83,7 +84,12 @@ def _subjects(first: Column, second: Column, family: str, words: Words) -> set[i
             return {side for name, side, _ in markings(part) if name == family and family != "result"}
         return {side for side, telling in enumerate(own) if telling and telling.issubset(part)}
 
-    at = next((k for k, word in enumerate(words[:-1]) if word in Role.VERSUS), len(words))
+    losing = not Role.LOSER.keys().isdisjoint(words)  # 'lost_to_opponent' is the opponent's win
+    at = next((k for k, word in enumerate(words[:-1]) if word in Role.VERSUS and not losing), len(words))
+    # An unmarked side is no subject in 'win_baseline' or 'prey_caught'.
+    said = {*words[:at]} - own[0] - own[1] - {*first.words}
+    if not family and not (said <= _FARING and (words[:1] != ("win",) or at < len(words))):
+        return set()
     return named_in(words[:at]) or {1 - side for side in named_in(words[at + 1 :])}
 
 
