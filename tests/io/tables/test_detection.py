@@ -493,3 +493,8 @@ def test_a_frames_named_index_is_no_judge():
 def test_a_padded_comment_within_quotes_is_part_of_the_name(tmp_path):
     content = 'winner,loser\n# week 1,\n"a\n# b,\nc",d\n'
     assert totals(save(tmp_path, content)) == {("a\n# b,\nc", "d"): 1}
+
+
+def test_a_grid_of_places_goes_before_names_that_come_twice(tmp_path):
+    content = "name,login,Ash,Elm,Oak\nann,ann,1,2,3\nbo,bo,1,3,2\ncy,cy,2,1,3\n"
+    assert peckorder.read(save(tmp_path, content), transpose=True).labels == ["Ash", "Elm", "Oak"]

@@ -44,7 +44,7 @@ def propose_lists(table: Table, wanted: Layout) -> Iterator[Proposal]:
         if numbered and _are_ranks(run):
             yield Proposal(layout, _ALONG, Items.SHOWN, Result.HEADED)
         elif unique and wanted.transpose:
-            yield Proposal(layout, _DOWN, Items.SHOWN, Result.STATED)
+            yield Proposal(layout, _DOWN, Items.SHOWN, Result.SHOWN)
         elif runs.fills_table(run) and not runs.levels_of(run, wanted):
             if unique and (len(run) > 2 or repeats):
                 yield Proposal(replace(layout, transpose=True), _DOWN, Items.SHOWN, Result.HINTED, 2)
