@@ -68,7 +68,8 @@ def read_grid(scan: Scan, layout: Layout) -> Source:
     text += f", weight {table.column(layout.weight)}" if layout.weight else ""
     source = ballot_source(scan, labels, entries, weights, text, lambda _: table.name)
     if not layout.transpose:
-        source.description.notes.append(f"judges: {', '.join(c.heading for c in columns.values)[:300]}")
+        headings = ", ".join(c.heading if c.heading.isprintable() else str(c) for c in columns.values)
+        source.description.notes.append(f"judges: {headings[:300]}")
     source.description.warnings += grid.warnings()
     return source
 
