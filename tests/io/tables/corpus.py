@@ -292,6 +292,14 @@ CORPUS = {
     "answers beside their models": contests(
         "question_id,model,answer,score", "{k},{item},text {k}{id},{value}"
     ),
+    "a judge among the models, and a flag": ballots(
+        "prompt_id,model,judge,rank,is_best\n"
+        + "".join(
+            f"{k},{item},{ITEMS[k % 4]},{at},{at == 1}\n"
+            for k, ballot in enumerate(BALLOTS)
+            for at, item in enumerate(ballot, 1)
+        )
+    ),
     "an unknown measure": contests("dataset,model,mape", "d{k},{item},{k}.{place}"),
     "reviewers with names": contests("reviewer_name,paper,rank", "r{k},{item},{place}"),
     "an experiment's settings": contests("Function,Digits,Time(ns)", "{item},{k}0,{place}{k}.5"),
@@ -471,6 +479,13 @@ CORPUS = {
     "partial lists of source files": ballots(
         "a.py > b.py > c.py\nb.py > a.py > d.py\nc.py > b.py > d.py\n",
         [["a.py", "b.py", "c.py"], ["b.py", "a.py", "d.py"], ["c.py", "b.py", "d.py"]],
+    ),
+    "choices beside a favourite and a vote": ballots(
+        [
+            ["Most liked", "First choice", "Second choice", "Will you vote?"],
+            *([b[0], *b[:2], ("Yes", "No")[k % 2]] for k, b in enumerate(BALLOTS)),
+        ],
+        [ballot[:2] for ballot in BALLOTS],
     ),
     "lists down columns": ballots([JUDGES, *zip(*BALLOTS, strict=True)]),
     "bare lists": ballots(BALLOTS),

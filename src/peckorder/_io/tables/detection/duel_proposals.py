@@ -95,7 +95,9 @@ def _sides(table: Table) -> Iterator[tuple[Pair, Items]]:
     if not pooled:  # the items may be numbered, under headings such as 'ind1' and 'ind2'
         likely = [pair for pair in pairs.marked(table) if pair.first.numeric and pair.pooled][:1]
     for sides in sorted(likely, key=lambda pair: "id" in pair.first.words)[:_MOST_CHOICES]:
-        yield sides, Items.SHOWN if len(pooled) == 1 else Items.HINTED
+        # Beside a column such as 'most liked' that draws on them, they may be any choices.
+        picks = [c for c in verdicts if c.says(Role.PICK) and c.share_among(sides[:2]) > 0.5 and c.words[1:]]
+        yield sides, Items.SHOWN if len(pooled) == 1 and not picks else Items.HINTED
 
 
 def _is_verdict(column: Column, columns: list[Column]) -> bool:

@@ -42,6 +42,8 @@ def propose_results(sides: Pair, wanted: Layout, items: Items) -> Iterator[Propo
         # A flag such as 'is_best' may be about anything.
         picked = Role.OUTCOME.keys() & column.words <= Role.PICK.keys() and column.says(Role.PICK)
         flag = picked and reading.coding and reading.coding.positional
+        if flag and items < Items.ALIAS:
+            continue
         headed = table.headed and column.says(Role.OUTCOME) and not flag
         result = Result.SHOWN if alone and headed else Result.HINTED
         rivalled = picked and (flag or scores or len(outcomes) > 1)
