@@ -209,6 +209,11 @@ CORPUS = {
     "no header, a code after the sides": coded("", "1", "-1", "0", before="{day},x{k},{u},{v},"),
     "the best of two choices": coded("choice1,choice2,best", *NAMED),
     "a verdict on two choices": coded("choice1,choice2,verdict", *NAMED),
+    "the most preferred of few": Sample(
+        "gull,tern,most_preferred\na,b,a\nb,c,c\nc,a,a\nb,a,b\n",
+        dict.fromkeys(map(tuple, ("ab", "cb", "ac", "ba")), 1),
+        {},
+    ),
     "a bet beside scores": coded("team1,team2,score1,score2,picked", "3,1,{v}", "0,2,{v}"),
     "words run together": coded("HTEAM,ATEAM,FULLRESULT", "H", "A", "D"),
     "numbers that won and lost": games("judge,Won,Lost,seconds", "9,{wi},{li},{k}", name=number),

@@ -72,6 +72,11 @@ class Column:
             self.says(Role.METRIC | Role.TASK | Role.ROUND) or self.heading.endswith("s:")
         )
 
+    @property
+    def only_picks(self) -> bool:
+        """As 'most liked' does; but 'most preferred' names a winner."""
+        return self.says(Role.PICK) and Role.OUTCOME.keys() & self.words <= Role.PICK.keys()
+
     def preference(self, role: Vocabulary) -> int:
         return min((role[word] for word in self.words if word in role), default=len(role))
 

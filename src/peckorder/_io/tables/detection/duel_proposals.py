@@ -96,7 +96,7 @@ def _sides(table: Table) -> Iterator[tuple[Pair, Items]]:
         likely = [pair for pair in pairs.marked(table) if pair.first.numeric and pair.pooled][:1]
     for sides in sorted(likely, key=lambda pair: "id" in pair.first.words)[:_MOST_CHOICES]:
         # Beside a column such as 'most liked' that draws on them, they may be any choices.
-        picks = [c for c in verdicts if c.says(Role.PICK) and c.share_among(sides[:2]) > 0.5 and c.words[1:]]
+        picks = [c for c in verdicts if c.only_picks and c.share_among(sides[:2]) > 0.5 and c.words[1:]]
         yield sides, Items.SHOWN if len(pooled) == 1 and not picks else Items.HINTED
 
 

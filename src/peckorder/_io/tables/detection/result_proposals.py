@@ -40,13 +40,12 @@ def propose_results(sides: Pair, wanted: Layout, items: Items) -> Iterator[Propo
     for column, reading in outcomes.items():
         alone = likeliest == [column] and unnumbered
         # A flag such as 'is_best' may be about anything.
-        picked = Role.OUTCOME.keys() & column.words <= Role.PICK.keys() and column.says(Role.PICK)
-        flag = picked and reading.coding and reading.coding.positional
+        flag = column.only_picks and reading.coding and reading.coding.positional
         if flag and items < Items.ALIAS:
             continue
         headed = table.headed and column.says(Role.OUTCOME) and not flag
         result = Result.SHOWN if alone and headed else Result.HINTED
-        rivalled = picked and (flag or scores or len(outcomes) > 1)
+        rivalled = column.only_picks and (flag or scores or len(outcomes) > 1)
         if column.says(_RESULTS) and not (rivalled or unknown_words(column, sides)):
             result = Result.USUAL if column.is_called(Role.USUAL_OUTCOME) else Result.HEADED
         if result < Result.HEADED or not (scores and _scores_say_more(column, reading, sides, scores[0])):
