@@ -45,9 +45,10 @@ def chosen(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
     found = proposals(table, options.wanted)
     ranked = _ranked(table, options, found)
     firm = _ranked(table, options, _firm_proposals(table, options.wanted))
+    firm = [each for each in firm if each.trial.reading.items]
     leaders = _leaders(ranked)
-    for candidates in ([each for each in firm if each.trial.reading.items], ranked):
-        if len(_leaders(candidates)) == 1:
+    for candidates, level in ((firm, _leaders(firm)), (ranked, leaders)):
+        if len(level) == 1:
             best, *rivals = (each.trial for each in candidates if each.score >= READ)
             return best, [*candidates[0].signs, *_rival_signs(best, rivals, leaders)]
     if leaders:
@@ -91,7 +92,8 @@ def proposals(table: Table, wanted: Layout) -> list[Proposal]:
 
 def sure_proposals(table: Table, wanted: Layout) -> list[Proposal]:
     """Those that could be read unasked, and are no other way round than is stated."""
-    for found in (_firm_proposals(table, wanted), proposals(table, wanted)):
+    for propose in (_firm_proposals, proposals):
+        found = propose(table, wanted)
         if sure := [e for e in found if score(e) >= READ and e.layout.transpose == wanted.transpose]:
             return sure
     return []

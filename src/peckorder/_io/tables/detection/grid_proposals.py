@@ -121,9 +121,11 @@ def _are_about_others(names: Column, values: list[Column], kind: str | None) -> 
 
 def _may_be_prompts(names: Column, values: list[Column], kind: str | None) -> bool:
     """The numbers beside a question more likely compare its answers than it with other questions."""
+    if not names.says(Role.PROMPT) or names.names_items:
+        return False
     judged = all(column.says(Role.JUDGE) for column in values) or only_downwards(names, values)
     too_high = kind == "ranks" and not all(could_be_places(column, len(values)) for column in values)
-    return names.says(Role.PROMPT) and not (judged or too_high or names.names_items)
+    return not (judged or too_high)
 
 
 def _most_for_one_judge(names: Column, judge: Column, others: list[Column]) -> Result:
@@ -147,9 +149,11 @@ def is_voter(names: Column) -> bool:
 
 def _are_voters(names: Column, values: list[Column], result: Result) -> bool:
     """Not if their places run only downwards; nor rows headed 'task', if the headings say how to rank."""
+    if not is_voter(names):
+        return False
     told = result >= Result.HEADED and names.says(Role.SUBJECT) and not names.dated
     along = are_places(values) and share_in_order(values) >= 0.5
-    return is_voter(names) and not ((told and not along) or only_downwards(names, values))
+    return not ((told and not along) or only_downwards(names, values))
 
 
 def _measures(columns: list[Column]) -> list[Column]:
