@@ -218,6 +218,9 @@ CORPUS = {
     "words run together": coded("HTEAM,ATEAM,FULLRESULT", "H", "A", "D"),
     "numbers that won and lost": games("judge,Won,Lost,seconds", "9,{wi},{li},{k}", name=number),
     "ids of those who won": games("left,right,won,lost,score", "{i},{j},{wi},{li},", name=number),
+    "outcomes that are run-together headings": coded(
+        "leftagent,rightagent,red_item,blue_item,choice", "{i},{j},leftagent", "{j},{i},rightagent"
+    ),
     "no header, outcomes": coded("", "1", "0", "0.5"),
     # Two sides and two scores.
     **{
@@ -230,6 +233,12 @@ CORPUS = {
     },
     "scores under the sides' words": coded(
         "gull,tern,gull_goals,tern_goals,wind,tide,crowd", *(f"{goals},4,2,90" for goals in GOALS)
+    ),
+    "sides and scores that share a word": coded("runs_bot_1,runs_bot_2,runs_1,runs_2", *GOALS),
+    "wins under the sides' words, all 1 or 2": Sample(
+        "gull,tern,gull_wins,tern_wins\na,b,3,1\nb,c,0,2\nc,a,4,1\n",
+        {("a", "b"): 3, ("b", "a"): 1, ("c", "b"): 2, ("c", "a"): 4, ("a", "c"): 1},
+        {},
     ),
     "numbered sides and their wins": coded(
         "ind1,ind2,win1,win2", "1,0", "0,1", before="{i},{j},", name=number
@@ -310,6 +319,11 @@ CORPUS = {
     "an experiment's settings": contests("Function,Digits,Time(ns)", "{item},{k}0,{place}{k}.5"),
     "a model as the judge": contests("llm,candidate,rank", "m{k},{item},{place}"),
     "paid places": contests("race,horse,place,places", "r{k},{item},{place},3"),
+    "coded items beside three more": contests(
+        "model kind,model size,query,engine_id,competitor,pos",
+        "{k}x,{k}B,q{k},{item},note {k}{id},{place}",
+        contest="query",
+    ),
     "stated contests": contests("x,y,z", "{k},{item},{value}", contest="x", item="y", value="z"),
     # Grids.
     "places by item": by_item("tree", JUDGES),
@@ -343,6 +357,28 @@ CORPUS = {
             )
         ),
         {},
+    ),
+    "a matrix of two sides": Sample(
+        "winner \\ loser,left,right\nleft,,3\nright,1,\n", {("left", "right"): 3, ("right", "left"): 1}, {}
+    ),
+    "each year's winner and its rating": ballots(
+        "year,team,rating,coach\n" + "".join(f"{2031 + k},{t},{90 - k},c{t}\n" for k, t in enumerate(TREES)),
+        [TREES],
+    ),
+    "tasks with lists and scores": ballots(
+        [
+            ["task", "ranking", "top_score", "low_score"],
+            *(
+                [judge, ">".join(b), 90 + k, 20 - k]
+                for k, (judge, b) in enumerate(zip(JUDGES, BALLOTS, strict=True))
+            ),
+        ]
+    ),
+    "a form's numbered items beside favourites": ballots(
+        "Favourite,Take 1,Take 2,Take 3,Why,Last year,Next year\n"
+        + "Take 2,2,1,3,x,Take 1,Take 3\n" * 7
+        + "Take 3,3,2,1,y,Take 2,Take 2\n",
+        [["Take 2", "Take 1", "Take 3"]] * 7 + [["Take 3", "Take 2", "Take 1"]],
     ),
     "ratings run together": by_item("name", ["criticrating", "userrating"], merit),
     "rankings run together": by_item("name", ["qsranking", "theranking"], lambda place: 3 * place),
@@ -504,6 +540,9 @@ CORPUS = {
         "font1,font2,font3,font4,best\na,b,c,d,a\nb,c,a,d,d\nb,a,d,c,b\na,d,b,c,c\n",
         dict.fromkeys(itertools.permutations("abcd", 2), 1),
         {},
+    ),
+    "the best of some columns, beside a marked pair": picks(
+        "trial,font1,font2,font3,font4,method_a,method_b,seen,best", lambda shown: [*shown, "x", "y", "x"]
     ),
     "the best of a list": picks("trial,candidates,winner", lambda shown: [";".join(shown)]),
 }

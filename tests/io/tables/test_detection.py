@@ -124,6 +124,10 @@ def game(k):
             "lower may be better in 'd score'",
         ),
         (lines("model,score,error score", lambda k: f"m{k},{k},{k}"), "lowest='error score'"),
+        (
+            lines("winner,loser,score", lambda k: "{},{},2-{}".format(*game(k), k % 3)),
+            "outcomes='2-2=tie,*=first'",
+        ),
         (lines("item1,item2,bleaker_choice", lambda k: "{0},{1},{0}".format(*game(k))), "reverse=True"),
         (lines("left,right,winner,label", lambda k: "{0},{1},{0},{1}".format(*game(k))), "outcome='label'"),
         (
@@ -141,6 +145,12 @@ def game(k):
 )
 def test_a_sign_of_a_wrong_reading_earns_a_warning(tmp_path, content, sign):
     assert any(sign in warning for warning in peckorder.inspect(save(tmp_path, content)).warnings)
+
+
+def test_only_the_judges_of_a_grid_are_said_to_run_the_other_way(tmp_path):
+    path = save(tmp_path, lines("time,team,points,rank", lambda k: f"{k}.5,t{k},{k},{12 - k}"))
+    warnings = peckorder.read(path, format="scores").description.warnings
+    assert [warning for warning in warnings if "lowest='rank')" in warning]
 
 
 def test_a_sound_reading_earns_none(tmp_path):

@@ -116,7 +116,9 @@ class Column:
 
     @cached_property
     def framing(self) -> Framing | None:
-        return None if self.numeric else framing_of(self.counts)
+        """Cells that are headings, as 'Option 2' may be, are names."""
+        framing = None if self.numeric else framing_of(self.counts)
+        return None if framing and all(map(self.table.headed_by, self.counts)) else framing
 
     @cached_property
     def dated(self) -> bool:

@@ -12,7 +12,7 @@ from peckorder._io.tables.detection.pairs import Pair
 from peckorder._io.tables.detection.result_proposals import unknown_words
 from peckorder._io.tables.detection.trials import Trial
 from peckorder._io.tables.headings import Role
-from peckorder._io.tables.shapes.codings import TIE, marks_ties
+from peckorder._io.tables.shapes.codings import TIE, by_score, marks_ties
 from peckorder._io.tables.shapes.outcomes import Outcomes, no_winner
 
 # Fewer counts than this may rise from row to row by chance.
@@ -69,10 +69,10 @@ def _other_results(trial: Trial) -> Iterator[Sign]:
     for column in spare:
         last, but = "".join(column.words[-1:]).removesuffix("s"), f"whatever its {column}"
         judging = last in Role.USUAL_OUTCOME and sides.first.words[:1] != ("winner",)
-        usual = column.is_called(Role.USUAL_OUTCOME)
+        usual = column.is_called(Role.USUAL_OUTCOME | Role.SCORE)
         if marks_ties(column) and any(map(to_truth, column.counts)):
             yield sign(but, "to count ties", outcome=column.name)
-        elif usual and (ties := [cell for cell in column.counts if no_winner(cell) == TIE]):
+        elif usual and (ties := [cell for cell in column.counts if TIE in (no_winner(cell), by_score(cell))]):
             yield sign(but, "to count ties", outcome=column.name, outcomes="=tie,".join([*ties, "*=first"]))
         elif judging and len(column.counts) > 1 and Outcomes(*sides[:2], column).coverage == 1:
             yield sign(but, "to go by that", outcome=column.name)
@@ -104,9 +104,8 @@ def _points_as_places(trial: Trial) -> Iterator[Sign]:
     if trial.layout.format != "ranks" or trial.stated:
         return
     from peckorder._io.tables.detection.runs import mostly_repeats
-    from peckorder._io.tables.shapes.grids import grid_columns
 
-    values = grid_columns(trial.table, trial.layout).values
+    values = trial.grid.values
     if trial.layout.transpose:
         doubtful = values if values[0].numeric and mostly_repeats(values) else []
     elif len(values) == 1 and not values[0].says(Role.PLACE):

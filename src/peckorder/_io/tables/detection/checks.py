@@ -114,13 +114,12 @@ def _sides_apart(trial: Trial) -> Iterator[Sign]:
 
 
 def _columns_in_reverse(trial: Trial) -> Iterator[Sign]:
-    """Among scores, an error or a time ranks the items the other way: by its heading, or by its cells."""
-    table, layout = trial.table, trial.layout
+    """Among scores, an error, a time or a place ranks the items the other way: by heading, or by cells."""
+    layout = trial.layout
     if layout.format != "scores" or layout.transpose or layout.levels or layout.lowest:
         return
-    columns = table.pick(layout.picked) if layout.picked else table.columns
-    columns = [column for column in columns if column.numeric and not column.identifying]
-    costs = [column for column in columns if column.says(Role.COST)]
+    columns = [column for column in trial.grid.values if column.numeric]
+    costs = [column for column in columns if column.says(Role.COST) or column.is_called(Role.USUAL_PLACE)]
     if turned := costs or _against_the_rest(columns[:MOST_SEARCHED_COLUMNS]):
         remedy = trial.changed(lowest=tuple(str(c.at + 1) if "," in c.name else c.name for c in costs))
         message = f"the highest is taken to be best, though lower may be better in {listed(turned, 4)}"
@@ -132,9 +131,7 @@ def _places_in_reverse(trial: Trial) -> Iterator[Sign]:
     layout, table = trial.layout, trial.table
     if layout.format != "scores" or layout.transpose or layout.levels or layout.lowest or layout.contest:
         return
-    from peckorder._io.tables.shapes.grids import grid_columns
-
-    judges = grid_columns(table, layout).values
+    judges = trial.grid.values
     for places in (c for c in table.columns if c.is_called(Role.USUAL_PLACE) and c not in judges):
         ranks = np.array([*map(to_place, places.cells)])
         totals = np.sum([[c.numbers.get(cell, math.nan) for cell in c.cells] for c in judges], axis=0)
@@ -185,9 +182,8 @@ def _odd_items(trial: Trial) -> Iterator[Sign]:
     across = trial.layout.shape == "grid" and trial.layout.transpose
     if across and trial.layout.format == "ranks":  # places that run along the rows vouch for any items
         from peckorder._io.tables.detection.places import share_in_order
-        from peckorder._io.tables.shapes.grids import grid_columns
 
-        if items and share_in_order(grid_columns(trial.table, trial.layout).values) > 0.9:
+        if items and share_in_order(trial.grid.values) > 0.9:
             return
     shared = set.intersection(*map(set, map(words_of, items))) if across and len(items) > 2 else set()
     headings = partial(_is_heading, shared & Role.COST.keys())  # 'Ash time' and 'Elm time' name their items

@@ -75,19 +75,27 @@ def proposals(table: Table, wanted: Layout) -> list[Proposal]:
         from peckorder._io.tables.detection import contest_proposals, grid_proposals, list_proposals
 
         found += made_by(propose_by_cells)
-        # Two columns of names and a likely result are not to be read as anything but duels. A mere hint of
-        # one is not enough beside a column that gives each row an item, which those two may describe.
-        itemised = any(c.says_only(Role.ITEM | Role.ENTRY) and c.textual and c.unique for c in table.columns)
-        least = Result.SHOWN if itemised else Result.HINTED
-        duelling = any(e.layout.sides and e.items >= Items.SHOWN and e.result >= least for e in found)
+        duels = [e.result for e in found if e.layout.sides and e.items >= Items.SHOWN]
         matrices = made_by(grid_proposals.propose_matrix)
         found += matrices
         # Nor as much as a matrix with the same names on both edges, and wide tables are slow to search.
         if wanted.item or max(map(score, matrices), default=0) < READ:
             others = made_by(grid_proposals.propose_grids) + made_by(list_proposals.propose_lists)
             others += made_by(contest_proposals.propose_contests)
-            found += (e.as_last_resort() if duelling and score(e) >= READ else e for e in others)
+            found += (_beside_duels(each, max(duels), table) if duels else each for each in others)
+    shapes = {each.layout.shape for each in found if score(each) >= READ and not each.gives_way}
+    found = [e.as_last_resort() if e.gives_way and shapes - {e.layout.shape} else e for e in found]
     return sorted(found, key=score, reverse=True)
+
+
+def _beside_duels(other: Proposal, result: Result, table: Table) -> Proposal:
+    """Two columns of names and a likely result are not to be read as anything but duels.
+
+    A mere hint of a result is not enough beside a column that gives each row an item, or its best.
+    """
+    itemised = any(c.says_only(Role.ITEM | Role.ENTRY) and c.textual and c.unique for c in table.columns)
+    likely = Result.SHOWN if itemised or other.layout.shape == "picks" else Result.HINTED
+    return other.as_last_resort() if result >= likely and score(other) >= READ else other
 
 
 def sure_proposals(table: Table, wanted: Layout) -> list[Proposal]:
@@ -143,7 +151,7 @@ def _rival_signs(best: Trial, rivals: list[Trial], by_all_words: list[Trial]) ->
     if other := next((each for each in others if best.difference_from(each) > _ALIKE), None):
         yield Sign("its headings could be taken in another way", other.proposal, "if that is meant")
     elif best.layout.shape == "grid" and not best.layout.transpose and best.proposal.result > Result.SHOWN:
-        yield from _rows_may_vote(best.table, best.layout)
+        yield from _rows_may_vote(best)
 
 
 def _other_winners(best: Trial, rival: Trial) -> Iterator[Sign]:
@@ -155,14 +163,12 @@ def _other_winners(best: Trial, rival: Trial) -> Iterator[Sign]:
         yield Sign(f"{unread!r} is not read, and often has another winner", rival.proposal, "to go by it")
 
 
-def _rows_may_vote(table: Table, layout: Layout) -> Iterator[Sign]:
+def _rows_may_vote(trial: Trial) -> Iterator[Sign]:
     """Rows headed 'datasets' or 'judges' may be what is ranked, or who ranks the columns."""
-    from peckorder._io.tables.shapes.grids import grid_columns
-
-    names, values, _ = grid_columns(table, layout)
+    names, values, _ = trial.grid
     named = {tuple(word for word in column.words if not word.isdecimal()) for column in values}
     if names and len(named) > 1 and names.says(Role.VOTER | Role.PROMPT):
-        yield columns_may_be_items(names, layout)
+        yield columns_may_be_items(names, trial.layout)
 
 
 def columns_may_be_items(names: Column, layout: Layout) -> Sign:

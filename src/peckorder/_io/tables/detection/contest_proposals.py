@@ -48,7 +48,7 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
             c for c in table.columns[:MOST_SEARCHED_COLUMNS] if c is not result.column and c not in stated
         ]
         found = {}
-        for item in [table.column(wanted.item)] if wanted.item else _item_columns(others)[:_MOST_CHOICES]:
+        for item in [table.column(wanted.item)] if wanted.item else _item_columns(others):
             keys = stated or _contest_columns(item, result.places, others)
             keys = _factors(item, others) if keys is None and not result.places else keys
             if keys is not None and (_distinct(item, keys) or not keys):
@@ -188,8 +188,8 @@ def _item_columns(columns: list[Column]) -> list[Column]:
     likely = [column for column in found if not column.says(Role.CONTEST | Role.METRIC)]
     if likely or not any(column.says(Role.VOTER) for column in columns):  # voters may rank anything
         found = likely
-    coded = [column for column in found if Role.CODE.keys() & column.words]
-    found.sort(key=lambda c: (not c.says(Role.ITEM), not c.says(Role.ENTRY) and not c.textual, c in coded))
+    found.sort(key=lambda c: (not c.says(Role.ITEM), not c.says(Role.ENTRY) and not c.textual))
+    found = sorted(found[:_MOST_CHOICES], key=lambda c: (not c.says(Role.ITEM), c.says(Role.CODE)))
     return [item for k, item in enumerate(found) if not any(_is_alias(item, other) for other in found[:k])]
 
 

@@ -38,7 +38,7 @@ def propose_by_headings(table: Table, wanted: Layout) -> Iterator[Proposal]:
     if directed and not wanted.states_result and not _are_answers(directed):
         yield _directed(directed, wanted, Items.USUAL)
         return
-    if usual and not (usual.flags or usual.has_third):
+    if usual and not (usual.flags or usual.has_third or usual.never_meet):
         yield from propose_results(usual, wanted, Items.USUAL)
     named = [pair for pair in pairs.named_sides(table) if pair[:2] != (usual or ())[:2]]
     named += [directed] if directed else []
@@ -195,7 +195,7 @@ def _weakly_directed(table: Table, wanted: Layout) -> Iterator[Proposal]:
     apart = sides.first.filled >= _TELLING_ROWS and sides.first.counts.keys().isdisjoint(sides.second.counts)
     if fits and not apart:
         proposal = _directed(sides, wanted, Items.SHOWN, Result.SHOWN if naming or arcs else Result.HINTED)
-        yield proposal._replace(preference=LEAST_PREFERRED)
+        yield proposal._replace(preference=LEAST_PREFERRED, gives_way=True)
 
 
 def _arcs_either_way(table: Table, wanted: Layout) -> Iterator[Proposal]:

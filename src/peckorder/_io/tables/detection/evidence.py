@@ -62,6 +62,8 @@ class Proposal(NamedTuple):
     result: Result = Result.STATED
     # Among proposals with the same evidence, 0 is the first choice.
     preference: int = 0
+    # Whether it is read only if no other shape can be.
+    gives_way: bool = False
     # Keywords that are no part of a layout, such as `where`. Only the user can give those.
     more: Mapping[str, Any] = MappingProxyType({})
 

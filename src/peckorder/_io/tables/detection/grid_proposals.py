@@ -98,7 +98,7 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
         yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result, 4)
     elif kind:  # with the items stated, a single column of places must not outrank all the judges
         result = Result.USUAL if wanted.item and len(values) > 1 else result
-        yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result)
+        yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result, gives_way=is_voter(names))
     elif table.headed and (names.textual or names.says(Role.ITEM)) and not names.says(Role.ROUND):
         # Standings hold games played and lost, and more may not be better.
         standings = any(all(map(table.headed_by, record)) for record in RECORDS)
@@ -135,7 +135,9 @@ def _most_for_one_judge(names: Column, judge: Column, others: list[Column]) -> R
     before = [column for column in others if column.at < names.at]
     placed = any(column.says(Role.PLACE) for column in before)
     numbered = names.numeric or (any(c.numeric for c in before) and not any(c.textual for c in before))
-    keyed = names.says(Role.JUDGE | Role.ROUND) or any(c.says(_KEYS) and len(c.counts) > 1 for c in before)
+    keyed = names.says(Role.JUDGE | Role.ROUND) or any(
+        c.says(_KEYS) and 1 < len(c.counts) < c.filled for c in before
+    )
     described = not names.says_only(Role.ITEM) and any(c.names_items and not c.unique for c in others)
     disputed = judge.says(Role.PLACE) and (placed or 2 * len(judge.counts) <= judge.filled)
     # Places that run through the whole table show that it is one contest.

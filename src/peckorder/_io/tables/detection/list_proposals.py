@@ -102,7 +102,7 @@ def _picks(shown: list[Column], rows: Sequence[Sequence[str]], wanted: Layout) -
     bests = [column for column, first in picks.items() if column.name not in worst and not (first and ranked)]
     for best, loser in itertools.product(bests, worst or [""]):
         layout = replace(wanted, winner=best.name, loser=loser or None, picked=specification(shown))
-        yield Proposal(layout, "a best pick among some items in each row", Items.SINGLED, Result.HEADED)
+        yield Proposal(layout, "a best pick among some items in each row", Items.SINGLED, Result.DIRECTED)
 
 
 def _in_cells(column: Column, separator: str, wanted: Layout) -> Iterator[Proposal]:

@@ -53,6 +53,12 @@ class Pair(NamedTuple):
         return self.family == "home" and truths and self.first.filled > 0
 
     @property
+    def never_meet(self) -> bool:
+        """Whether each is blank where the other is filled, as the columns of a matrix of two are."""
+        rows = zip(self.first.cells, self.second.cells, strict=True)
+        return bool(self.first.filled and self.second.filled) and not any(map(all, rows))
+
+    @property
     def has_third(self) -> bool:
         """Whether 'player1' and 'player2' have a 'player3', or 'player1' and 'player3' a 'player2'."""
         stem = [word for word in self.first.words if word in self.second.words]
@@ -157,7 +163,7 @@ def _stems(side: Column, other: Column) -> dict[Words, Column]:
 
 def scores_for(sides: Pair) -> list[Pair]:
     """Those that are headed as scores, likeliest first. Any other word, such as "half", rules a pair out."""
-    neutral = {*Role.ITEM, *Role.WHOLE, "p", *sides.first.words}
+    neutral = {*Role.ITEM, *Role.WHOLE, "p", *sides.first.words} - Role.SCORE.keys()
     said = {pair: [word for word in pair.stem if word not in neutral] for pair in numbers_for(sides)}
     scores = [pair for pair, words in said.items() if len(words) == 1 and words[0] in Role.SCORE]
     return sorted(scores, key=lambda pair: Role.SCORE[said[pair][0]])

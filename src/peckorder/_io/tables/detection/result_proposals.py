@@ -114,10 +114,9 @@ def _preference(column: Column) -> int:
 
 def _outcome_columns(sides: Pair, stated: str | None) -> dict[Column, Outcomes]:
     table = sides.first.table
-    taken = {column for pair in pairs.marked(table) if pair.first.numeric for column in pair[:2]}
+    paired = [*pairs.marked(table), *pairs.numbers_for(sides)]
+    taken = {column for pair in paired if pair.first.numeric for column in pair[:2]}
     taken -= {c for c in taken if c.says(Role.WINNER) and c.share_among(sides[:2]) > _LEAST_COVERAGE}  # ids
-    if not table.headed:  # a number after each side is its score
-        taken |= {column for pair in pairs.numbers_for(sides) for column in pair[:2]}
     taken |= {*sides.first.parts, *sides.second.parts}
     columns = [c for c in sorted(table.columns, key=_preference)[:MOST_SEARCHED_COLUMNS] if c not in taken]
     found = {c: Outcomes(sides.first, sides.second, c, stated) for c in columns if _may_be_outcome(c, sides)}

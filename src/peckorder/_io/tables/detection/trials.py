@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from peckorder._io.tables.conditions import Condition
 from peckorder._io.tables.detection.evidence import Proposal
 from peckorder._io.tables.shapes.readers import neighbours
 from peckorder._io.tables.table import HeadOf, Table
+
+if TYPE_CHECKING:
+    from peckorder._io.tables.shapes.grids import GridColumns
 
 
 class Reading(NamedTuple):
@@ -38,6 +41,12 @@ class Trial:
         named = [*map(table.column, layout.named), *(table.pick(layout.picked) if layout.picked else ())]
         used = {part for column in named for part in column.parts}
         return [column for column in table.columns if column not in used]
+
+    @cached_property
+    def grid(self) -> "GridColumns":
+        from peckorder._io.tables.shapes.grids import grid_columns
+
+        return grid_columns(self.table, self.layout)
 
     def changed(self, more: dict[str, Any] | None = None, **fields: Any) -> Proposal:
         """The proposal with more keywords, or with other fields in its layout."""
