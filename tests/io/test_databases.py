@@ -161,6 +161,48 @@ def test_numbers_that_are_compared_as_text_get_a_warning(tmp_path, duckdb):
     assert not peckorder.inspect(peckorder.read(path, sql=cast)).warnings
 
 
+def test_a_cast_of_another_column_does_not_silence_that(tmp_path, duckdb):
+    path = save(tmp_path, "winner,loser,day,goals\na,b,2031-01-01,10\nb,c,2031-01-02,9\na,c,2031-01-03,DNF\n")
+    query = "select winner, loser from input where {} > '5' and day::date > '2031-01-01'"
+    assert "as text" in peckorder.inspect(peckorder.read(path, sql=query.format("goals"))).warnings[0]
+    cast = query.format("replace(input.goals, 'DNF', '0')::int")
+    assert not peckorder.inspect(peckorder.read(path, sql=cast)).warnings
+
+
+def test_a_point_among_decimal_commas_is_left_to_the_query(tmp_path, duckdb):
+    path = save(tmp_path, "winner;loser;n\na;b;1.200\nb;c;900\n")
+    assert "could mark thousands" in peckorder.inspect(peckorder.read(path, sql="from input")).warnings[0]
+    source = peckorder.read(path, sql="select winner, loser, replace(n, '.', '')::int as weight from input")
+    assert totals(source) == {("a", "b"): 1200, ("b", "c"): 900} and not source.description.warnings
+
+
+@pytest.mark.parametrize(
+    ("content", "keywords"),
+    [
+        ("A,B\nB,C\n", {"sql": "select #1 as winner, #2 as loser from input a"}),
+        ("p,q\nA,B\nB,C\n", {"sql": "select a.p as winner, a.q as loser from input a"}),
+        ("p,q\nA,B\nB,C\n", {"sql": "select * rename (p as winner, q as loser) from input"}),
+        ("p,q\nA,B\nB,C\n", {"sql": "from input", "winner": "p", "loser": "q"}),
+    ],
+)
+def test_a_first_row_is_the_header_only_if_its_cells_are_used_as_columns(tmp_path, duckdb, content, keywords):
+    assert totals(peckorder.read(save(tmp_path, content), **keywords)) == {("A", "B"): 1, ("B", "C"): 1}
+
+
+@pytest.mark.parametrize("suffix", ["csv", "jsonl", "parquet"])
+def test_a_query_sees_the_columns_of_a_partitioned_folder(tmp_path, duckdb, suffix):
+    for year, winner in ((2030, "a"), (2031, "b")):
+        path = tmp_path / f"year={year}" / "league=it's" / f"part.{suffix}"
+        path.parent.mkdir(parents=True)
+        row = {"winner": winner, "loser": "z"}
+        if suffix == "parquet":
+            pa.parquet.write_table(pa.Table.from_pylist([row]), path)
+        else:
+            path.write_text(json.dumps(row) if suffix == "jsonl" else f"winner,loser\n{winner},z\n")
+    query = "select winner, league as loser from input where year > 2030"
+    assert totals(peckorder.read(tmp_path, sql=query)) == {("b", "it's"): 1}
+
+
 def test_headings_are_data_and_the_dialect_is_the_inputs(tmp_path, duckdb):
     path = save(tmp_path, 'junk\nfox:"x""); drop --":fox\nant:bee:cat\n')
     query = 'select fox as winner, "x""); drop --" || column3 as loser from input'

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 from peckorder._cli.flags import set_parameters
+from peckorder._core.option_names import repeating
 from peckorder._io.formats import FORMATS
 
 _Text = str | None
@@ -91,8 +92,9 @@ def takes_input(command: Callable[..., None]) -> Callable[..., None]:
         from peckorder._io.files import read
 
         keywords = {option.name: arguments.pop(option.name) for option in options}
-        source = read(*inputs, **keywords)
-        command(source, list(source.paths), **arguments)
+        with repeating(**{name: arguments.get(name) for name in ("group_by", "min_games", "cluster")}):
+            source = read(*inputs, **keywords)
+            command(source, list(source.paths), **arguments)
 
     set_parameters(opened, [inputs, *own, *options])
     return opened

@@ -10,6 +10,8 @@ _FLAGS = {"by": "group-by"}
 _ESCAPES = str.maketrans({"\\": "\\\\", "'": "\\'", "\n": "\\n", "\r": "\\r", "\t": "\\t"})
 # For the whole process rather than a context, since messages are also made on worker threads.
 _as_flags = False
+# Options of the running command that are not about reading, and yet decide what is ranked.
+_repeated: dict[str, Any] = {}
 
 
 @contextlib.contextmanager
@@ -20,6 +22,16 @@ def spelt_as_flags(as_flags: bool = True) -> Iterator[None]:
         yield
     finally:
         _as_flags = before
+
+
+@contextlib.contextmanager
+def repeating(**given: Any) -> Iterator[None]:
+    """Suggested commands keep these options."""
+    _repeated.update((keyword, value) for keyword, value in given.items() if value is not None)
+    try:
+        yield
+    finally:
+        _repeated.clear()
 
 
 def on_command_line() -> bool:
@@ -50,4 +62,4 @@ def shell_words(words: Iterable[str]) -> str:
 
 def options(**values: Any) -> str:
     """Several options, ready to paste."""
-    return (" " if _as_flags else ", ").join(option(*entry) for entry in values.items())
+    return (" " if _as_flags else ", ").join(option(*entry) for entry in (values | _repeated).items())

@@ -123,7 +123,7 @@ def read(
     dialect = Dialect(_delimiter(delimiter), header, 0 if skip is None else whole_number("skip", skip, 0))
     wanted = Layout(
         dialect=dialect,
-        format=shape or ("scores" if _picks(lowest) else None),
+        format=shape or ("scores" if _picks(lowest) and not (winner or sides or place or value) else None),
         transpose=transpose,
         winner=_name(winner),
         loser=_name(loser),

@@ -180,9 +180,10 @@ def test_a_stated_layout_is_only_warned_of(tmp_path):
     assert sum(totals(once).values()) == 12
 
 
-def test_both_sides_in_one_cell_get_a_query(tmp_path):
+@pytest.mark.parametrize("more", ["", "1,c v a,L\n2,a v b,W\n"], ids=["two bouts", "bouts that recur"])
+def test_both_sides_in_one_cell_get_a_query(tmp_path, more):
     pytest.importorskip("duckdb")
-    path = save(tmp_path, 'id,"the ""bout""",result\n1,a v b,W\n2,c v b,L\n')
+    path = save(tmp_path, 'id,"the ""bout""",result\n1,a v b,W\n2,c v b,L\n' + more)
     result, (command,) = run("rank", path)
     assert result is None and run(*command)[0]["order"] == ["a", "b", "c"]
 
@@ -194,9 +195,10 @@ def test_both_sides_in_one_cell_get_a_query(tmp_path):
             "p,player1,player2,player3,score1,score2,score3\nx,a,b,c,1,9,5\ny,c,b,a,6,7,2\nz,c,a,,3,1,\n",
             "bca",
         ),
+        ("player1,player2,player3,score1,score2,score3\na,b,c,9,10,2\nb,c,a,9,3,DNF\nb,a,c,12,8,1\n", "bac"),
         ("algorithm,input,seconds\na,x,5\na,x,1\nb,x,2\nb,x,2\na,y,9\na,y,7\nb,y,1\nb,y,3\n", "ba"),
     ],
-    ids=["numbered slots", "repeated runs"],
+    ids=["numbered slots", "a word among the scores", "repeated runs"],
 )
 def test_a_layout_that_no_flag_describes_gets_a_query(tmp_path, content, order):
     pytest.importorskip("duckdb")
@@ -315,8 +317,22 @@ def test_a_list_beside_a_winner_that_it_lacks_is_no_sure_ranking(tmp_path):
             lines("team,opponent,margin", lambda k: "{0},{1},{2}\n{1},{0},-{2}".format(*game(k), k + 2)),
             "winner='team', loser='opponent', where=['margin>0']",
         ),
+        (
+            lines("judge,item,tier", lambda k: f"{k // 3},{'ABC'[k % 3]},{'SAB'[(k + k // 6) % 3]}"),
+            "contest=['judge'], item='item', value='tier', levels='S>A>B'",
+        ),
+        (
+            lines('{"shown": ["a", "b", "c"], "best": "a"}', lambda k: '{"shown": ["b", "c"], "best": "c"}'),
+            "winner='best', columns='shown'",
+        ),
     ],
-    ids=["sorted by one of its ranks", "namesakes in a race", "margins from both sides"],
+    ids=[
+        "sorted by one of its ranks",
+        "namesakes in a race",
+        "margins from both sides",
+        "tiers",
+        "longer lists",
+    ],
 )
 def test_a_refusal_offers_the_command_that_fits(tmp_path, content, advice):
     with pytest.raises(peckorder.InputError) as refusal:

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 import peckorder
 from peckorder._cli import app
+from peckorder._core.option_names import spelt_as_flags
 from peckorder._io.tables.containers import delimited
 from tests.helpers.reading import save, totals, workbook
 
@@ -81,6 +82,43 @@ def test_any_cells_in_any_dialect_give_exactly_their_rows(tmp_path, monkeypatch,
 )
 def test_a_stated_dialect(tmp_path, content, keywords):
     assert totals(peckorder.read(save(tmp_path, content), **keywords)) == {("a", "b"): 1, ("b", "c"): 1}
+
+
+@pytest.mark.parametrize("sides", [("1", "3"), ("1+2", "3+4")])
+def test_a_first_row_that_only_stands_apart_is_no_header_in_silence(tmp_path, sides):
+    rows = "Cy,Fox,Di,Roe\nDi,Roe,Ed,Poe\nCy,Fox,Ed,Poe\n"
+    for first, warned in (("Ann,Lee,Bo,Kim\n", True), ("name,club,rival,side\n", False)):
+        found = peckorder.inspect(
+            peckorder.read(save(tmp_path, first + rows), winner=sides[0], loser=sides[1])
+        )
+        assert any("header=False" in warning for warning in found.warnings) == warned
+
+
+def test_a_late_list_may_be_the_longest(tmp_path):
+    source = peckorder.read(save(tmp_path, "a,b\n" * 25 + "c,b,a\n"), format="rankings", delimiter=",")
+    assert totals(source) == {("a", "b"): 25, ("c", "b"): 1, ("c", "a"): 1, ("b", "a"): 1}
+
+
+def test_a_list_that_starts_like_a_comment_is_not_lost_in_silence(tmp_path):
+    source = peckorder.read(
+        save(tmp_path, "first,second\n# 1,\n# Week 2,\na,# 1\n"),
+        format="rankings",
+        header=True,
+        unranked="last",
+    )
+    assert totals(source) == {("# 1", "a"): 1, ("a", "# 1"): 1}
+    source = peckorder.read(save(tmp_path, "# Our poll, of May\na,b,c\n# 1,b,c\n"), format="rankings")
+    (warning,) = source.description.warnings
+    assert "line 3: was taken for a comment" in warning
+
+
+def test_a_suggested_command_keeps_the_flags_that_decide_what_is_ranked(tmp_path):
+    path = save(tmp_path, "winner,loser,league,votes\na,b,x,5\nb,a,y,2\n")
+    with spelt_as_flags():
+        grouped = CliRunner().invoke(app, ["rank", str(path), "--group-by", "league"])
+        plain = CliRunner().invoke(app, ["rank", str(path)])
+    assert "--weight votes --group-by league" in grouped.stderr
+    assert "--weight votes\n" in plain.stderr
 
 
 def test_rows_keep_their_numbers_in_the_file(tmp_path):

@@ -22,6 +22,13 @@ def test_a_team_is_the_same_in_any_order(read):
     assert peckorder.inspect(source).columns_ignored == []
 
 
+def test_each_member_of_a_team_is_stripped(read):
+    source = read(
+        "p,q,r,s\n(1) Bo,Al*,Cy,Di\nAl,Bo,Di,Cy\n", winner="p&q", loser="r&s", strip=r"^\(\d\) |\*$"
+    )
+    assert totals(source) == {("Al & Bo", "Cy & Di"): 2}
+
+
 def test_cells_of_any_type_are_joined():
     table = pa.table(
         {"task": [1, 1, 1], "model": ["m", "m", "n"], "size": [7.0, 13.0, None], "acc": [1, 2, 3]}
@@ -67,6 +74,14 @@ def test_conditions_on_typed_dates():
     assert totals(peckorder.read(table, where="day>=2031-01-10")) == {("b", "z"): 1}
 
 
+@pytest.mark.parametrize("where", ["share>=0.7", "share=0.7", "day!=2031-01-09"])
+def test_a_typed_cell_is_compared_as_it_would_be_written(where):
+    days = [datetime.datetime(2031, 1, day) for day in (9, 10)]
+    shares = pa.array([0.5, 0.7], pa.float32())
+    table = pa.table({"winner": ["a", "b"], "loser": ["z", "z"], "day": days, "share": shares})
+    assert totals(peckorder.read(table, where=where)) == {("b", "z"): 1}
+
+
 @pytest.mark.parametrize(
     ("where", "message"),
     [("n>many", "a number or a date"), ("day>2031", "row 2: 'day' is '2031-01-09'"), ("winner<3", "row 2")],
@@ -85,6 +100,27 @@ def test_lower_is_better_in_some_columns(read):
         read("model,acc\na,3\nb,2\n", format="scores", lowest="model")
     with pytest.raises(peckorder.InputError, match="a row for each item"):
         read("a,b\n1,2\n", format="scores", transpose=True, lowest="a")
+    with pytest.raises(peckorder.InputError, match="lowest is for"):
+        read("a,b\n1,2\n", item="a", value="b", lowest="b")
+
+
+def test_a_picked_column_is_read_or_warned_of(read):
+    content = "model,acc,time,maker\na,3,30 ms,x\nb,2,40 ms,x\nc,1,900 ms,y\n"
+    assert totals(read(content, columns="acc,time", lowest="time")) == dict.fromkeys(CHAIN, 2)
+    source = read(content, format="scores", item="model", columns="2-")
+    assert totals(source) == CHAIN and "not read: 'time', 'maker'" in source.description.warnings[0]
+    with pytest.raises(peckorder.InputError, match="row 3: 'Bo' is 'godo'"):
+        read(
+            "item,Al,Bo\na,good,bad\nb,bad,godo\nc,bad,bda\n",
+            format="scores",
+            levels="good>bad",
+            columns="Al,Bo",
+        )
+
+
+def test_a_weight_that_is_turned_off_is_no_item(read):
+    source = read("a,b,c,count\n3,2,1,40\n", format="scores", transpose=True, no_weight=True)
+    assert totals(source) == CHAIN and "not read: 'count'" in source.description.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -108,6 +144,21 @@ def test_a_word_that_is_no_level_is_a_bad_row(read):
             read("item,mark\na,good\nb,poor\nc,por\n", levels=["good", "poor"], **keywords)
 
 
+@pytest.mark.parametrize("words", [("A-", "B+", "B-"), ("+", "-", "--"), ("gold", "silver", "none")])
+def test_any_word_may_be_a_level(read, words):
+    levels, (best, middle, worst) = ">".join(words), words
+    assert (
+        totals(read(f"item,Al\na,{best}\nb,{middle}\nc,{worst}\n", format="scores", levels=levels)) == CHAIN
+    )
+    duels = read(
+        f"u,v,x,y\na,b,{best},{worst}\na,c,{worst},{worst}\n",
+        sides=("u", "v"),
+        scores=("x", "y"),
+        levels=levels,
+    )
+    assert totals(duels) == {("a", "b"): 1} and tie_totals(duels) == {("a", "c"): 1}
+
+
 def test_equal_levels_tie(read):
     source = read("item,mark\na,x\nb,y\nc,z\n", item=1, value=2, levels="x=y>z", header=True)
     assert totals(source) == {("a", "c"): 1, ("b", "c"): 1} and tie_totals(source) == {("a", "b"): 1}
@@ -123,6 +174,12 @@ def test_numbers_within_one_fixed_text(read, frame):
 def test_numbers_within_different_texts_are_not_compared(read):
     with pytest.raises(peckorder.InputError, match="row 2: 'time' is '90 s'"):
         read("item,time\na,90 s\nb,2 min\n", item="item", place="time")
+
+
+def test_a_number_in_another_text_than_the_rest_earns_a_warning(read):
+    source = read("item,r\na,1\nb,2\nc,3\nd,Ranked 4\n", item="item", place="r")
+    assert "row 5: 'r' is 'Ranked 4', which is left unranked" in source.description.warnings[0]
+    assert not read("item,r\na,1\nb,2\nc,DNF\n", item="item", place="r").description.warnings
 
 
 def test_the_best_of_a_list(read):

@@ -3,7 +3,7 @@
 import csv
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -78,11 +78,8 @@ def refuse_unlikely_ballots(lines: Sequence[str], name: str) -> None:
 
 
 def read_rankings(file: InputFile, options: Options) -> Source:
-    lines = {
-        place: line
-        for place, line in placed_lines(file.whole_text(), file.name)
-        if line.strip(",;") and not line.startswith("#")
-    }
+    filled = {place: line for place, line in placed_lines(file.whole_text(), file.name) if line.strip(",;")}
+    lines = {place: line for place, line in filled.items() if not line.startswith("#")}
     voters, bodies = _split_voters([*lines.values()])
     counts, separator, box = _counts(voters, file.name), _separator(bodies), BallotBox(file.name, options)
     if counts:
@@ -94,11 +91,24 @@ def read_rankings(file: InputFile, options: Options) -> Source:
             box.add(_groups(body, separator), counts[k] if counts else 1, place)
         except csv.Error as error:
             box.bad.reject(f"{place}: {error}", "Pair up its quotes and braces.")
-    if box.ballots.count > 2 and not voters and _first_stands_apart(box.ballots):
+    unsaid = options.wanted.dialect.header is None
+    if unsaid and box.ballots.count > 2 and not voters and _first_stands_apart(box.ballots):
         box.warnings.append(
-            f"{box.places[0]}: its names do not recur, so it may be a header; if so, remove it"
+            f"{box.places[0]}: its names do not recur, so it may be a header; if so, see {option('skip')}"
         )
-    return box.source("one ranking a line, best first")
+    source = box.source("one ranking a line, best first")
+    comments = (place for place in filled if place not in lines)
+    items = set(source.labels or ())
+    if like := next((place for place in comments if _ends_in_items(filled[place], separator, items)), None):
+        source.description.warnings.append(
+            f"{like}: was taken for a comment; if it is a ranking, quote its first name"
+        )
+    return source
+
+
+def _ends_in_items(line: str, separator: str, items: set[Hashable]) -> bool:
+    rest = [name.strip() for name in line.rstrip(separator).split(separator)[1:]]
+    return separator in "\t,;|" and bool(rest) and items.issuperset(rest)
 
 
 def _first_stands_apart(ballots: FlatBallots) -> bool:

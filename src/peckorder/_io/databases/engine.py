@@ -4,7 +4,7 @@ import contextlib
 import glob
 import itertools
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pyarrow as pa
@@ -44,6 +44,17 @@ class Engine:
             "maximum_object_size": limits.MOST_LINE_CHARACTERS,
         }
         return self._view(self.connection.read_json(self._allowed(paths), **settings))
+
+    def with_constants(self, view: str, constants: Mapping[str, str | int]) -> str:
+        """With a column for each of these values, unless the view has one of that name."""
+        import duckdb
+
+        rows = self.connection.view(view)
+        taken = {*map(str.casefold, rows.columns)}
+        added = [
+            duckdb.ConstantExpression(v).alias(k) for k, v in constants.items() if k.casefold() not in taken
+        ]
+        return self._view(rows.select(duckdb.StarExpression(), *added)) if added else view
 
     def confine(self) -> None:
         """From now on no other file or address can be opened, by a query or by a stored view."""

@@ -1,6 +1,7 @@
 """`--sql`: DuckDB runs the caller's query over the input, and the result is copied as it comes."""
 
 import contextlib
+import itertools
 import re
 import shutil
 from collections.abc import Iterator, Sequence
@@ -15,12 +16,13 @@ from peckorder._core.phrases import first_few
 from peckorder._io.databases.database import Database, on_disk, quoted
 from peckorder._io.databases.duckdb_files import DuckdbFile, attach, attached_tables
 from peckorder._io.databases.engine import Engine, running_engine
-from peckorder._io.databases.typed_text import typed_views
+from peckorder._io.databases.query_words import QueryWords, mentions
+from peckorder._io.databases.typed_text import Evidence, typed_views
 from peckorder._io.options import BadRows, Options
 from peckorder._io.streams.copies import TableCopy
 from peckorder._io.tables.containers.frames import NAME, replayable
-from peckorder._io.tables.containers.table_files import open_table
-from peckorder._io.tables.layouts import Layout
+from peckorder._io.tables.containers.table_files import open_table, partitions
+from peckorder._io.tables.layouts import Layout, plain
 from peckorder._io.tables.table import Table
 from peckorder._io.text.input_file import InputFile
 from peckorder._io.text.names import is_number
@@ -31,9 +33,7 @@ if TYPE_CHECKING:
 _JSON = ("jsonl", "adjacency", "nodelink")
 # Without a query, a table with no known heading may be taken for any of these.
 _TEXT = ("csv", "rankings", "chains", "lolib", "trec")
-_TEXT_CONSTANT = re.compile(r"'[^']*+'")
 _COMPARISON = re.compile(r"<(?!>)|(?<!<)>|\b(?:order|between|min|max|least|greatest|arg_?m..)\b", re.I)
-_CAST = re.compile(r"::|cast\s*\(", re.I)
 _LISTED = 30
 
 
@@ -75,6 +75,7 @@ class _Views:
     ) -> None:
         self._engine, self._opened, self._query = engine, opened, query
         self._options, self._result = options, result
+        self._words = QueryWords(engine, query)
         self._tables: list[str] = []
         self._has_input = False
 
@@ -115,7 +116,7 @@ class _Views:
             # DuckDB would need an extension for SQLite, so the tables that the query mentions are copied.
             views = {}
             for table in tables:
-                if _mentions(self._query, table) or (table == chosen and _mentions(self._query, "input")):
+                if mentions(self._query, table) or (table == chosen and mentions(self._query, "input")):
                     copy = TableCopy(database.name, partial(database.table_batches, path, table))
                     views[table] = self._copied(copy.reader())
                     self._engine.connection.execute(
@@ -131,26 +132,42 @@ class _Views:
                     f"{each.file.name}: a {each.kind} file is no table. Leave out {option('sql')}."
                 )
         parts = self._text_parts([each.file for each in files if each.kind in _TEXT])
-        if parquet := [each.file for each in files if each.kind == "parquet"]:
-            paths = [self._opened.enter_context(on_disk(file)) for file in parquet]
-            parts.append(f"from {self._engine.parquet_view(paths)}")
-        if json := [self._as_utf8(each.file) for each in files if each.kind in _JSON]:
-            parts.append(f"from {self._engine.json_view(json)}")
-        parts += [f"from {self._copied_arrow(each.file)}" for each in files if each.kind == "arrow"]
+        for constants, alike in itertools.groupby(files, lambda each: partitions(each.file)):
+            views = self._typed_views(list(alike))
+            parts += (f"from {self._engine.with_constants(view, constants)}" for view in views)
         self._name_input(parts)
+
+    def _typed_views(self, files: "Sequence[Input]") -> Iterator[str]:
+        """Of those files whose columns have types of their own."""
+        if parquet := [each.file for each in files if each.kind == "parquet"]:
+            yield self._engine.parquet_view([self._opened.enter_context(on_disk(file)) for file in parquet])
+        if json := [self._as_utf8(each.file) for each in files if each.kind in _JSON]:
+            yield self._engine.json_view(json)
+        yield from (self._copied_arrow(each.file) for each in files if each.kind == "arrow")
 
     def _text_parts(self, files: list[InputFile]) -> list[str]:
         bad = BadRows(self._options.skip_bad_rows)
-        parts, obstacles = typed_views(self._engine, self._text_tables(files), bad)
+        parts, evidence = typed_views(self._engine, self._text_tables(files), bad)
         self._result.warnings += bad.warnings()
-        if _COMPARISON.search(self._query) and not _CAST.search(self._query):
-            self._result.warnings += (
-                f"the column {heading!r} holds {' and '.join(repr(cell[:40]) for cell in cells)}, so the "
-                "query compares it as text, in which 10 comes before 9; use try_cast(... as double)"
-                for heading, cells in obstacles.items()
-                if _mentions(self._query, heading)
-            )
+        for heading, column in evidence.items():
+            self._result.warnings += self._text_warnings(heading, column)
         return parts
+
+    def _text_warnings(self, heading: str, column: Evidence) -> Iterator[str]:
+        """For a column of numbers that stays text, unless the query casts it."""
+        if self._words.casts(heading):
+            return
+        if column.unclear:
+            yield (
+                f"the column {heading!r} holds {column.unclear!r}, whose point could mark thousands or "
+                "decimals, so it is left as text; if it is used, say which, as in replace(..., '.', '')::int"
+            )
+        elif column.obstacles and self._words.names(heading) and _COMPARISON.search(self._query):
+            cells = " and ".join(repr(cell[:40]) for cell in column.obstacles)
+            yield (
+                f"the column {heading!r} holds {cells}, so the query compares it as text, in which 10 comes "
+                "before 9; use try_cast(... as double)"
+            )
 
     def _text_tables(self, files: list[InputFile]) -> Iterator[Table]:
         for file in files:
@@ -163,10 +180,14 @@ class _Views:
             self._result.warnings += table.warnings
 
     def _names_first_row(self, table: Table) -> bool:
-        """A header of unknown words looks like any other row, until a query uses them as names."""
-        query = _TEXT_CONSTANT.sub("", self._query)
-        cells = (cell for column in table.columns for cell in column.cells[:1])
-        return any(_mentions(query, cell) for cell in cells if cell and not is_number(cell))
+        """A header of unknown words looks like any other row, until the query or a flag uses them."""
+        flagged = {*map(plain, self._options.wanted.headings)}
+        cells = [
+            cell for column in table.columns for cell in column.cells[:1] if cell and not is_number(cell)
+        ]
+        return any(
+            self._words.names(c) or (plain(c) in flagged and not mentions(self._query, c)) for c in cells
+        )
 
     def _name_input(self, parts: list[str]) -> None:
         while len(parts) > 1:  # in pairs, as DuckDB limits the depth of a query
@@ -208,7 +229,3 @@ class _Views:
 def _validated(batch: pa.RecordBatch) -> pa.RecordBatch:
     batch.validate(full=True)  # PyArrow trusts the offsets that a file gives it
     return batch
-
-
-def _mentions(query: str, table: str) -> bool:
-    return bool(re.search(rf"(?<!\w){re.escape(quoted(table)[1:-1])}(?!\w)", query, re.I))

@@ -13,6 +13,7 @@ from peckorder._io.databases.database import quoted
 from peckorder._io.databases.engine import Engine
 from peckorder._io.options import BadRows
 from peckorder._io.tables.table import Request, Table
+from peckorder._io.text.names import POINTED_THOUSANDS
 
 # In order of preference. A number with a leading zero, or too long for 64 bits, is an id and stays text.
 _WHOLE = r"(0|[1-9][0-9]{0,17})"
@@ -26,7 +27,7 @@ _MISSING = r"(?i:-+|\?|na|n/a|nan|none|null|\\n)"
 _MOST_SPELLINGS = 10_000
 
 
-class _Evidence:
+class Evidence:
     """The types that fit all of a column's cells so far."""
 
     def __init__(self) -> None:
@@ -34,12 +35,16 @@ class _Evidence:
         self._spellings: dict[float, str] = {}
         # Where the column looks numeric and yet is text: the cells that make it so.
         self.obstacles: list[str] = []
+        # Among decimal commas, a cell such as 1.200, which could be either of two numbers.
+        self.unclear = ""
 
     def update(self, cells: pa.Array, decimal_comma: bool) -> None:
         if not self._types:
             return
         values = pc.unique(cells).drop_null()
         values = values.filter(pc.invert(_matches(values, _MISSING)))
+        if decimal_comma and len(pointed := values.filter(_matches(values, POINTED_THOUSANDS.pattern))):
+            self.unclear = pointed[0].as_py()
         values = pc.replace_substring(values, ",", ".") if decimal_comma else values
         others = values.filter(pc.invert(_matches(values, _TYPES["double"])))
         was_numeric = self._has_value and "double" in self._types
@@ -58,7 +63,7 @@ class _Evidence:
                 self.obstacles, self._types = sorted([self._spellings[value], number]), []
 
     def typed(self, column: str) -> str:
-        if not (self._types and self._has_value):
+        if not (self._types and self._has_value) or self.unclear:
             return column
         value = f"replace({column}, ',', '.')"
         return f"case when not regexp_full_match({column}, '{_MISSING}') then {value} end::{self._types[0]}"
@@ -66,16 +71,16 @@ class _Evidence:
 
 def typed_views(
     engine: Engine, tables: Iterator[Table], bad: BadRows
-) -> tuple[list[str], dict[str, list[str]]]:
-    """A query for each table's rows; and by heading, the cells that keep a column of numbers as text.
+) -> tuple[list[str], dict[str, Evidence]]:
+    """A query for each table's rows; and by heading, what the cells showed.
 
     Columns with one heading get one type, whichever table they are in.
     """
-    evidence: dict[str, _Evidence] = {}
+    evidence: dict[str, Evidence] = {}
     copies = []
     for table in tables:
         columns = {
-            heading: evidence.setdefault(heading.casefold(), _Evidence()) for heading in _distinct(table)
+            heading: evidence.setdefault(heading.casefold(), Evidence()) for heading in _distinct(table)
         }
         _copy(table, path := engine.new_path("parquet"), list(columns.values()), bad)
         copies.append((engine.parquet_view([path]), columns))
@@ -85,7 +90,7 @@ def typed_views(
             f"{columns[heading].typed(f'c{at}')} as {quoted(heading)}" for at, heading in enumerate(columns)
         )
         queries.append(f"select {', '.join(typed)} from {view}")
-    return queries, {heading: column.obstacles for heading, column in evidence.items() if column.obstacles}
+    return queries, evidence
 
 
 def _distinct(table: Table) -> list[str]:
@@ -100,7 +105,7 @@ def _distinct(table: Table) -> list[str]:
     return list(headings.values())
 
 
-def _copy(table: Table, path: str, columns: Sequence[_Evidence], bad: BadRows) -> None:
+def _copy(table: Table, path: str, columns: Sequence[Evidence], bad: BadRows) -> None:
     """Blank cells become nulls, and blank rows are left out."""
     schema = pa.schema((f"c{at}", pa.string()) for at in range(len(columns)))
     everything = range(len(columns))

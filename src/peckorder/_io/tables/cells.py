@@ -37,6 +37,8 @@ _NAMED_DAY = rf"(\d\d?[ -]{_MONTH}|{_MONTH} \d\d?),?[ -]\d{{2,4}}"
 _DAY = rf"\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{{2,4}}|{_NAMED_DAY}"
 _DATE = re.compile(rf"([a-z]{{3,9}},? )?({_DAY})([ T,]+\d\d?[:.]\d\d.*)?", re.I)
 _HALVES = re.compile(r"(\d*) ?(?:½|\b1/2)")
+# "Plum vs Fig". With a colon, it is rather the title of an event.
+VERSUS = re.compile(r"[^:]{1,60}?( (?:vs?|versus)\.? )[^:]{1,60}", re.I)
 LIST_SEPARATORS = ">;|,\n"
 
 

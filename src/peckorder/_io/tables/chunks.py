@@ -16,7 +16,7 @@ from peckorder._io.tables.column import Column
 from peckorder._io.tables.conditions import Condition, matches, meets
 from peckorder._io.tables.joins import array_of
 from peckorder._io.tables.table import Request, Table
-from peckorder._io.text.names import is_blank, is_error, may_mark_thousands, to_number
+from peckorder._io.text.names import is_blank, is_error, may_mark_thousands, stripper, to_number
 from peckorder._passes.source import Description
 
 # Where more than this share of the rows are bad, the fault is likelier to lie in the layout.
@@ -37,6 +37,12 @@ class Chunk:
         mask = pa.Array.from_buffers(pa.bool_(), len(self.kept), [None, bits])
         arrays = {at: decoded(array.filter(mask)) for at, array in self.arrays.items()}
         return Chunk(arrays, self.first_row, self._table, self._bad)
+
+    def as_written(self, column: Column) -> "Chunk":
+        """With a column of single precision as text, since its 0.7 is less than a double's."""
+        if (array := self.arrays[column.at]).type != pa.float32():
+            return self
+        return Chunk({column.at: array.cast(pa.string())}, self.first_row, self._table, self._bad)
 
     def convert(self, column: Column, function: Callable[[list[Any]], np.ndarray]) -> np.ndarray:
         """Apply `function` to a column's distinct cells only, and spread the outcome over its rows."""
@@ -133,8 +139,9 @@ class Scan:
     ) -> Iterator[Chunk]:
         self.used = list(dict.fromkeys([*columns, *self.conditions]))
         stored = list(dict.fromkeys(part.at for column in self.used for part in column.parts))
+        strip = stripper(self.options.strip) if self.options.strip else None
         for arrays in self.table.chunks(Request(stored, self.bad, ragged, varied)):
-            arrays |= {column.at: array_of(column, arrays) for column in self.used}
+            arrays |= {column.at: array_of(column, arrays, strip) for column in self.used}
             chunk = Chunk(arrays, self.table.first_row + self._rows, self.table, self.bad)
             self._drop_unwanted(chunk)
             yield chunk
@@ -145,7 +152,7 @@ class Scan:
         unclear = {}
         for column, conditions in self.conditions.items():
             test = partial(meets, conditions=conditions, decimal_comma=self.table.decimal_comma)
-            verdicts = chunk.each(column, test)  # NaN for None
+            verdicts = chunk.as_written(column).each(column, test)  # NaN for None
             chunk.kept &= verdicts != 0
             unclear[column] = np.isnan(verdicts)
         self._unwanted += len(chunk.kept) - int(np.count_nonzero(chunk.kept))

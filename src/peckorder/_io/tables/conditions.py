@@ -64,10 +64,11 @@ def meets(cell: Any, conditions: Sequence[Condition], decimal_comma: bool) -> bo
 
 
 def matches(cell: Any, values: Sequence[str]) -> bool:
-    """Whether a cell has one of the values, as text or as a truth: formats spell TRUE in their own ways."""
+    """Whether a cell has one of the values. Formats spell TRUE, 7 and a day in their own ways."""
     text = text_of(cell)
     truths = [to_truth(value) for value in values if value.lower() in ("true", "false")]
-    return text in values or text.removesuffix(".0") in values or to_truth(text) in truths
+    spellings = (text.removesuffix(suffix) for suffix in ("", ".0", " 00:00:00"))
+    return any(spelling in values for spelling in spellings) or to_truth(text) in truths
 
 
 def _ordinal(text: str, decimal_comma: bool) -> float | date | None:

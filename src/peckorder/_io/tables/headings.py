@@ -72,6 +72,7 @@ class Role:
     # Numbers: a side's in a duel, a judge's, any where higher is better, and any where lower is.
     SCORE = _words("score scores goals goal runs pts points g sets frames legs result")
     MARK = _words("score scores points rate rating ratings stars")
+    GRADE = _words("| tier grade")
     MERIT = _words("accuracy acc score value rating points pts goals f auc result votes mean runs | mrr")
     COST = _words(
         "loss error err rmse mse mae time runtime seconds duration latency | perplexity wer cost distance"
@@ -227,6 +228,10 @@ def _known_parts(word: str, initials: str = "havwl") -> Words:
         if fits and (parts := _known_parts(rest, "")):
             return head, *parts
     return ()
+
+
+def is_known(words: Words) -> bool:
+    return any(word in _KNOWN for word in words if len(word) > 2)
 
 
 def markings(words: Words) -> Iterator[tuple[str, int, Words]]:

@@ -1,5 +1,6 @@
 """Names that are made of several columns."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,8 @@ from peckorder._io.text.names import is_error
 
 if TYPE_CHECKING:
     from peckorder._io.tables.table import Table
+
+_Strip = Callable[[str], str] | None
 
 
 class JoinedColumn(Column):
@@ -34,9 +37,14 @@ class JoinedColumn(Column):
     def cells(self) -> list[str]:
         return [*map(self._joined, zip(*(member.cells for member in self._members), strict=True))]
 
-    def array(self, arrays: dict[int, pa.Array]) -> pa.Array:
-        """Its cells in a chunk that holds its parts. Each combination of them is joined once."""
-        members = [distinct_cells(array_of(member, arrays)) for member in self._members]
+    def array(self, arrays: dict[int, pa.Array], strip: _Strip) -> pa.Array:
+        """Its cells in a chunk that holds its parts. Each combination of them is joined once.
+
+        A team's members are stripped first, since they are then sorted.
+        """
+        members = [distinct_cells(array_of(member, arrays, strip)) for member in self._members]
+        if strip and self._team:
+            members = [([strip(text_of(cell)) for cell in cells], indices) for cells, indices in members]
         joint = joint_numbers([indices for _, indices in members], len(members[0][1]))
         rows = np.unique(joint, return_index=True)[1]
         texts = (np.array([*map(text_of, cells)], object)[indices[rows]] for cells, indices in members)
@@ -47,5 +55,5 @@ class JoinedColumn(Column):
         return next(filter(is_error, filled), " & ".join(sorted(filled)) if self._team else " ".join(filled))
 
 
-def array_of(column: Column, arrays: dict[int, pa.Array]) -> pa.Array:
-    return column.array(arrays) if isinstance(column, JoinedColumn) else arrays[column.at]
+def array_of(column: Column, arrays: dict[int, pa.Array], strip: _Strip) -> pa.Array:
+    return column.array(arrays, strip) if isinstance(column, JoinedColumn) else arrays[column.at]

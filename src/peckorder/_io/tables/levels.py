@@ -5,14 +5,15 @@ from typing import Any
 
 from peckorder._core.errors import InputError
 from peckorder._core.option_names import option
-from peckorder._io.tables.cells import split_list, text_of
+from peckorder._io.tables.cells import text_of
 
 
 class Levels:
     """Best first, as in "win > draw = tie > loss". Case counts only if it tells two apart."""
 
     def __init__(self, text: str) -> None:
-        levels = split_list(text, ">")
+        levels = [[*filter(None, map(text_of, level.split("=")))] for level in text.split(">")]
+        levels = [level for level in levels if level]
         words = [word for level in levels for word in level]
         if len(levels) < 2 or len(set(words)) < len(words):
             raise InputError(f"{option('levels')} takes different words, as in 'S>A>B=C', not {text!r}")

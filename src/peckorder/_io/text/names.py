@@ -14,7 +14,7 @@ from peckorder._io import limits
 
 _NO_BREAK_SPACES = re.compile("[\u00a0\u2007\u202f]")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
-_POINTED_THOUSANDS = re.compile(r"\s*[-+]?[1-9]\d{0,2}\.\d{3}\s*")
+POINTED_THOUSANDS = re.compile(r"\s*[-+]?[1-9]\d{0,2}\.\d{3}\s*")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0_]{3,}[!?]|#N/A|Err:\d+")
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,19}")
 _STRAIGHT = str.maketrans("\u2018\u2019\u201c\u201d\u2010\u2011\u2013\u2014", "''\"\"----")
@@ -63,7 +63,7 @@ def is_number(cell: str) -> bool:
 
 def may_mark_thousands(cell: object) -> bool:
     """Among decimal commas, `1.200` could be either of two numbers."""
-    return isinstance(cell, str) and bool(_POINTED_THOUSANDS.fullmatch(cell))
+    return isinstance(cell, str) and bool(POINTED_THOUSANDS.fullmatch(cell))
 
 
 def twin_warnings(labels: Iterable[Hashable], kind: str = "items") -> list[str]:
@@ -102,7 +102,7 @@ class Numbering:
     def __init__(self, strip: re.Pattern[str] | None = None) -> None:
         self.ids: dict[Hashable, int] = {}
         self._as_written: dict[Hashable, int] = {}
-        self._strip = _stripper(strip) if strip else None
+        self._strip = stripper(strip) if strip else None
         self._as_text = False
 
     @property
@@ -155,7 +155,7 @@ class Numbering:
         return number
 
 
-def _stripper(pattern: re.Pattern[str]) -> Callable[[str], str]:
+def stripper(pattern: re.Pattern[str]) -> Callable[[str], str]:
     """A pattern may backtrack for ever. `re` holds the interpreter meanwhile, so no signal would be heard."""
     import regex
 

@@ -50,6 +50,9 @@ class DelimitedTable(Table):
         # Where spaces are said to part the cells one by one, and do, two of them enclose an empty cell.
         self._exact = dialect.delimiter is not None and (dialect.delimiter != " " or evenly_spaced(lines))
         heading = heading_as_stated(lines, wanted)
+        if wanted.format == "rankings" and not heading.headed and self._exact:  # a later list may be longer
+            width = max(len(heading.names), _longest_row(file, dialect))
+            heading = heading._replace(names=[*map(str, range(1, width + 1))])
         limits.check_size(file.name, len(heading.names), limits.MOST_COLUMNS, "columns")
         super().__init__(file.name, heading.names)
         self._file, self._width = file, len(heading.names)
@@ -237,6 +240,14 @@ def _first_lines(file: InputFile, dialect: Dialect) -> list[str]:
             f"Save it as CSV, or name its {option('encoding')}."
         )
     return lines
+
+
+def _longest_row(file: InputFile, dialect: Dialect) -> int:
+    with file.text() as text:
+        pass_over(text, dialect.skip)
+        lines = iter(lambda: text.readline(limits.MOST_LINE_CHARACTERS), "")
+        rows = (cells_of(line, dialect.delimiter or ",") for line in lines if not line.startswith("#"))
+        return max(map(len, rows), default=0)
 
 
 def pass_over(text: TextIO, lines: int) -> None:

@@ -23,9 +23,12 @@ def unclosed_cell(block: str, separator: str) -> str | None:
 
 
 def without_padded_comments(block: str, separator: str) -> str:
-    """A spreadsheet saves a comment with empty cells after it. Outside quotes, such a line becomes empty."""
+    """A spreadsheet saves a comment with empty cells after it. Outside quotes, such a line becomes empty.
+
+    But `# 1` is a name, which may be the only one on its list.
+    """
     edge = re.escape(separator)
-    pattern = rf'((?<![^\n{edge}]){_QUOTED}"?)|^# [^\n{edge}]*+{edge}++$'
+    pattern = rf'((?<![^\n{edge}]){_QUOTED}"?)|^# (?!\d+{edge})[^\n{edge}]*+{edge}++$'
     return re.sub(pattern, lambda found: found[1] or "", block, flags=re.M)
 
 

@@ -27,12 +27,19 @@ def open_table(file: InputFile, kind: str, wanted: Layout) -> Table:
     table.cut = file.span is not None and kind != "parquet"
     table.notes += file.notes
     table.warnings += file.warnings
-    # A folder that is partitioned by a column holds that column only in its subfolders' names: `year=2031`.
+    for heading, value in partitions(file).items():
+        table.add_constant(heading, value)
+    return table
+
+
+def partitions(file: InputFile) -> dict[str, str | int]:
+    """A partitioned folder holds some columns only in its subfolders' names: `year=2031`."""
+    found: dict[str, str | int] = {}
     for folder in Path(file.name).parents:
         if not (partition := _PARTITION.fullmatch(folder.name)):
             break
-        table.add_constant(unquote(partition[1]), _partition_value(unquote(partition[2])))
-    return table
+        found.setdefault(unquote(partition[1]), _partition_value(unquote(partition[2])))
+    return found
 
 
 def _partition_value(text: str) -> str | int:

@@ -1,8 +1,10 @@
 """Checks for columns that are not read, and yet may change what a row means. They only warn."""
 
 import itertools
+import re
 from collections.abc import Iterator
 
+from peckorder._core.option_names import option
 from peckorder._io.tables.cells import to_truth
 from peckorder._io.tables.chunks import conditions_by_column
 from peckorder._io.tables.column import Column
@@ -11,7 +13,7 @@ from peckorder._io.tables.detection.evidence import Sign
 from peckorder._io.tables.detection.pairs import Pair
 from peckorder._io.tables.detection.result_proposals import unknown_words
 from peckorder._io.tables.detection.trials import Trial
-from peckorder._io.tables.headings import Role
+from peckorder._io.tables.headings import Role, is_known
 from peckorder._io.tables.shapes.codings import TIE, by_score, marks_ties
 from peckorder._io.tables.shapes.outcomes import Outcomes, no_winner
 
@@ -116,4 +118,12 @@ def _points_as_places(trial: Trial) -> Iterator[Sign]:
         yield Sign(f"{column} is read as places", trial.changed(format="scores"), "if highest is best")
 
 
-CAUTIONS = (_other_results, _meanings, _points_as_places, _counts, _validity)
+def _doubtful_header(trial: Trial) -> Iterator[Sign]:
+    """Where columns are given by number, only its names' not recurring may have made a row the header."""
+    table, named = trial.table, trial.options.wanted.named
+    numbered = named and all(re.fullmatch(r"[\d&+]+", name) for name in named)
+    if table.header_line and numbered and all(c.textual and not is_known(c.words) for c in table.columns):
+        yield Sign(f"the first row was taken for a header; if it is none, give {option('header', False)}")
+
+
+CAUTIONS = (_other_results, _meanings, _points_as_places, _counts, _validity, _doubtful_header)

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from peckorder._core.option_names import option
-from peckorder._io.tables.cells import is_date, list_separator, to_measurement, to_place
+from peckorder._io.tables.cells import VERSUS, is_date, list_separator, split_list, to_measurement, to_place
 from peckorder._io.tables.column import Column, listed
 from peckorder._io.tables.detection import pairs
 from peckorder._io.tables.detection.cautions import CAUTIONS
@@ -30,7 +30,7 @@ def signs(trial: Trial) -> list[Sign]:
     plain = trial.layout.winner and trial.sides and (trial.stated or trial.sides[0].words[:1] in _PLAIN)
     checks = []
     if not plain:
-        checks += [_self_comparisons, _games_from_both_sides, _sides_apart]
+        checks += [_self_comparisons, _longer_lists, _games_from_both_sides, _sides_apart]
         checks += [_columns_in_reverse, _places_in_reverse, _several_measures]
     if not (plain or trial.stated) and trial.layout.shape != "matrix":
         checks += [_odd_items, _odd_lists, _no_item_meets_two]
@@ -59,6 +59,17 @@ def _self_comparisons(trial: Trial) -> Iterator[Sign]:
         joined = next(remedies, None)  # among few items, many mirror matches are usual
         doubt = Doubt.FAINT if Pair.of(trial.sides).pooled and not joined else Doubt.STRONG
         yield Sign(message, joined, "if each name has two parts", doubt)
+
+
+def _longer_lists(trial: Trial) -> Iterator[Sign]:
+    """The sides may be the first two entries of lists that have more in other rows."""
+    heading = trial.sides[0].heading if trial.sides else ""
+    for lists in trial.table.headed_by(heading[:-2]) if heading.endswith(".0") else ():
+        if any(len(split_list(cell, "[")) > 2 for cell in lists.counts):
+            best = trial.layout.outcome
+            picks = trial.changed(sides=(), outcome=None, winner=best, picked=(lists.name,)) if best else None
+            message = f"only the first two entries of {lists} are read, though some rows have more"
+            yield Sign(message, picks, "if the best beats them all", Doubt.GRAVE)
 
 
 def _games_from_both_sides(trial: Trial) -> Iterator[Sign]:
@@ -212,6 +223,7 @@ def _is_measurement(name: str) -> bool:
 
 _NO_NAMES: _Tests = {
     "dates": is_date,
+    "duels": VERSUS.fullmatch,
     "measurements": _is_measurement,
     "records": re.compile(r"[{\[]['\"{\[]").match,
 }

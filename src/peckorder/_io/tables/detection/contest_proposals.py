@@ -143,7 +143,9 @@ def _results(table: Table, wanted: Layout) -> Iterator[_Result]:
         if 2 * sum(map(math.isfinite, places)) >= column.filled > 0:
             yield _Result(column, replace(wanted, place=column.name), places)
     for column in columns:
-        if (wanted.levels or column.says(Role.OUTCOME)) and (levels := levels_of([column], wanted)):
+        if (wanted.levels or column.says(Role.OUTCOME | Role.GRADE)) and (
+            levels := levels_of([column], wanted)
+        ):
             winners = [1 if place == 1 else math.nan for place in map(Levels(levels).place, column.cells)]
             yield _Result(column, replace(wanted, value=column.name, levels=levels), winners)
     numbers = [c for c in columns if c.numeric and not (c.says(Role.PLACE) or wanted.levels)]

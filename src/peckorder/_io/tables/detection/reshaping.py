@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import re
 from collections.abc import Iterator
 
 import pyarrow as pa
@@ -11,15 +10,13 @@ from peckorder._core.errors import InputError
 from peckorder._io.databases.database import quoted
 from peckorder._io.databases.queries import run_query
 from peckorder._io.options import Options
+from peckorder._io.tables.cells import VERSUS
 from peckorder._io.tables.containers.frames import frame_table
 from peckorder._io.tables.detection import runs
 from peckorder._io.tables.detection.evidence import NARROW
 from peckorder._io.tables.headings import Role
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.table import Table
-
-# With a colon, it is rather the title of an event.
-_VERSUS = re.compile(r"[^:]{1,60}?( (?:vs?|versus)\.? )[^:]{1,60}", re.I)
 
 
 def reshaped(table: Table) -> Iterator[tuple[str, Table]]:
@@ -36,8 +33,8 @@ def reshaped(table: Table) -> Iterator[tuple[str, Table]]:
 def _sides_split(table: Table) -> Iterator[str]:
     """For cells such as "Plum vs Fig"."""
     for column in table.columns:
-        if column.share(_VERSUS.fullmatch) >= 0.9:
-            between = next(filter(None, map(_VERSUS.fullmatch, column.counts)))[1]
+        if column.share(VERSUS.fullmatch) >= 0.9:
+            between = next(filter(None, map(VERSUS.fullmatch, column.counts)))[1]
             # Dollar quotes, unlike single ones, need no escaping in a shell.
             first, second = (f"split_part({quoted(column.heading)}, $${between}$$, {k})" for k in (1, 2))
             yield f"select {first} as side_a, {second} as side_b, * from input"
@@ -49,9 +46,9 @@ def _slots_stacked(table: Table) -> Iterator[str]:
     for names, results in itertools.permutations(slots, 2):
         if len(names) == len(results) and names[0].textual and names[0].names_items and results[0].numeric:
             heading = next((word for word in results[0].words if word in Role.PLACE | Role.MARK), None)
-            item, result = (
-                f"unnest([{', '.join(quoted(c.heading) for c in run)}])" for run in (names, results)
-            )
+            # As text, since a cell such as DNF would give one column another type than the rest.
+            cells = (", ".join(f"{quoted(c.heading)}::text" for c in run) for run in (names, results))
+            item, result = (f"unnest([{each}])" for each in cells)
             if heading:
                 columns = f"row_number() over () as contest, {item} as item, {result} as {heading}"
                 yield f"from (select {columns} from input) where item is not null"

@@ -42,7 +42,7 @@ def read_contests(scan: Scan, layout: Layout) -> Source:
     items, namings = Numbering(scan.options.strip), [Numbering() for _ in contest]
     # For each row that is kept: its number, its item, and its contest's number in each of the columns.
     found, keys = [np.zeros((0, 2 + len(contest)), np.int64)], [np.zeros((0, len(criteria)))]
-    unranked_example, spoilt = "", 0
+    unranked_example, numbered_example, spoilt = "", "", 0
     for chunk in scan.chunks(columns):
         chunk.drop_empty(columns)
         chunk.refuse_repeated_header(columns)
@@ -61,6 +61,8 @@ def read_contests(scan: Scan, layout: Layout) -> Source:
             chunk.refuse(np.isinf(values), column, remedy)
             if (unranked := np.isnan(values) & chunk.kept).any():
                 unranked_example = unranked_example or chunk.fault(unranked, column)
+                if not numbered_example and (numbered := unranked & chunk.where(column, _has_digit)).any():
+                    numbered_example = chunk.fault(numbered, column)
         kept = chunk.only_kept()
         numbers = [
             kept.convert(c, names.numbers)
@@ -110,6 +112,10 @@ def read_contests(scan: Scan, layout: Layout) -> Source:
         )
     if spoilt:
         source.description.notes.append(f"undervotes and overvotes, not taken for items: {spoilt:,}")
+    if numbered_example:
+        source.description.warnings.append(
+            f"{numbered_example}, which is left unranked, as its number is not written as the others are"
+        )
     if unranked_example:
         missing = int(np.isnan(all_keys).any(axis=1).sum())
         source.description.notes.append(
@@ -133,6 +139,10 @@ def _to_result(column: Column, levels: Levels | None, cell: Any, decimal_comma: 
             return number
     numbered = re.search(r"\d" if column.framing else r"^[-+$]?\d", text_of(cell))
     return math.inf if numbered else math.nan
+
+
+def _has_digit(cell: Any) -> bool:
+    return bool(re.search(r"\d", text_of(cell)))
 
 
 def _repeats(values: np.ndarray) -> np.ndarray:

@@ -192,14 +192,17 @@ class _Duels:
                 unplayed &= (named < 0) | ((named != first) & (named != second))
         elif self._scores or self._wins:
             column, other = self._scores or self._wins
-            unplayed = chunk.where(column, is_missing)
+            unplayed = chunk.where(column, self._is_no_score)
             if unplayed.any():
-                unplayed &= chunk.where(other, is_missing)
+                unplayed &= chunk.where(other, self._is_no_score)
         else:
             return
         if unplayed.any():
             chunk.drop_empty(self.columns)
             self._scan.drop_unplayed(chunk, unplayed, column)
+
+    def _is_no_score(self, cell: object) -> bool:
+        return is_missing(cell) and cell not in (self._levels or ())
 
     def rows(
         self,

@@ -17,7 +17,8 @@ from peckorder._io.tables.cells import is_missing, is_no_vote, text_of, to_measu
 from peckorder._io.tables.chunks import Chunk, Scan
 from peckorder._io.tables.column import Column, listed, specification
 from peckorder._io.tables.framing import unframed
-from peckorder._io.tables.layouts import Layout
+from peckorder._io.tables.headings import Role
+from peckorder._io.tables.layouts import Layout, plain
 from peckorder._io.tables.levels import Levels
 from peckorder._io.tables.shapes.ballots import BallotEntries, ballot_source, lowest_best
 from peckorder._io.tables.table import Table
@@ -95,6 +96,7 @@ def grid_columns(table: Table, layout: Layout) -> GridColumns:
         stated = [c for c in picked if layout.picked and (layout.levels or not c.textual)]
         values = [c for c in picked if c in stated or (holds(c) and not c.identifying)]
         names = next((c for c in table.columns if c.filled and c not in values and c is not weight), None)
+        values = [c for c in values if c in stated or not (layout.no_weight and c.is_called(Role.WEIGHT))]
     else:
         names = table.column(layout.item) if layout.item else _names_column(table, picked, holds)
         values = [c for c in picked if c not in names.parts and c.at != table.row_names and holds(c)]
@@ -124,17 +126,24 @@ def grid_columns(table: Table, layout: Layout) -> GridColumns:
 
 
 def _value_test(layout: Layout, picked: list[Column]) -> Callable[[Column], bool]:
+    """A column that is picked by itself, and not by a range or a wildcard, needs less evidence."""
+    stated = {*map(plain, layout.picked)}
+    singled = [column for column in picked if {plain(column.heading), str(column.at + 1)} & stated]
     if layout.levels:
         levels = Levels(layout.levels)
-        return lambda column: (
-            column.share(levels.__contains__) >= 0.5 if column.filled else holds_values(column)
-        )
+
+        def holds_levels(column: Column) -> bool:
+            share = column.share(levels.__contains__)
+            return share >= 0.5 or (share > 0 and column in singled)
+
+        return lambda column: holds_levels(column) if column.filled else holds_values(column)
     # Names may have a fixed text round a number too, but not the text of another column.
     framings: Counter[object] = Counter(
         column.framing for column in picked if column.framing and layout.format != "matrix"
     )
     least = 1 if layout.picked and not any(column.numeric for column in picked) and len(framings) == 1 else 2
-    return lambda column: holds_values(column) or (bool(framings) and framings[column.framing] >= least)
+    with_units = [column for column in singled if column.framing and not column.framing.before]
+    return lambda c: holds_values(c) or c in with_units or (bool(framings) and framings[c.framing] >= least)
 
 
 def _is_flag(column: Column) -> bool:
@@ -289,7 +298,9 @@ class GridRows:
                 f"if it is none, give {option('header', False)}"
             )
         used = {*(names.parts if names else ()), *values, *totals, *self._scan.used}
-        ignored = [column for column in table.columns if column not in used and column.heading]
-        if ignored and not self._layout.picked and not self._layout.transpose:
+        expected = table.pick(self._layout.picked) if self._layout.picked else table.columns
+        if self._layout.transpose and not self._layout.picked:  # a form has many other questions
+            expected = [column for column in expected if column.is_called(Role.WEIGHT)]
+        if ignored := [column for column in expected if column not in used and column.heading]:
             warnings.append(f"{table.name}: columns not read: {listed(ignored)}")
         return warnings
