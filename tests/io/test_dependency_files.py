@@ -168,6 +168,7 @@ def test_chains_link_only_neighbours(tmp_path):
     [
         ("a -> b -> c\nb -> a -> c\n", {}, "ab ac bc ba bc ac"),
         ("Ann: a -> b -> c\n", {}, "ab ac bc"),
+        ("a -> b -> c\n", {}, "ab ac bc"),
         ("a -> b = c\n", {}, "ab ac"),
         ("a -> b -> c\nc -> a\n", {"format": "rankings"}, "ab ac bc ca"),
         ("a -> b -> c\nc -> a\n", {"unranked": "last"}, "ab ac bc ca cb ab"),
@@ -241,3 +242,12 @@ def test_names_that_only_look_alike_get_no_strip(tmp_path):
 def test_refusals(tmp_path, text, format, message):
     with pytest.raises(peckorder.InputError, match=f"data.*{message}"):
         peckorder.inspect(peckorder.read(save(tmp_path, text), format=format))
+
+
+def test_the_edges_of_a_json_graph_can_be_filtered_grouped_and_clustered(tmp_path):
+    edges = [{"source": u, "target": v, "kind": kind} for u, v, kind in ("abx", "bcy", "cay")]
+    path = save(tmp_path, json.dumps({"nodes": ["a", "b", "c"], "edges": edges}))
+    assert totals(peckorder.read(path, where="kind=x")) == {("a", "b"): 1}
+    groups = peckorder.rank_groups(path, by="kind")
+    assert {kind: result.order for kind, result in groups.items()} == {"x": ["a", "b"], "y": ["b", "c", "a"]}
+    assert len(peckorder.rank(path, cluster="kind").clusters) == 2

@@ -82,6 +82,13 @@ def test_the_table_is_cheap_to_import():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
 
 
+def test_plain_csv_is_read_without_the_slow_imports(tmp_path):
+    code = "import sys, peckorder; peckorder.inspect(sys.argv[1])\n"
+    code += "print({'pandas', 'pyarrow.compute'} & set(sys.modules))"
+    path = save(tmp_path, "winner,loser\na,b\n")
+    assert subprocess.check_output([sys.executable, "-c", code, path], text=True) == "set()\n"
+
+
 def test_linked_folders_are_read_once(tmp_path):
     for folder, row in (("top", "a,b"), ("top/inner", "b,c"), ("apart", "c,d")):
         (tmp_path / folder).mkdir()

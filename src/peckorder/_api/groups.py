@@ -147,6 +147,7 @@ def split(
         if by not in (None, "query"):
             raise InputError(f"TREC runs are grouped by query, not by {by!r}. Name no column.")
         return source.queries(), source.description
+    source = source.as_table() if source.as_table else source
     if not isinstance(source, TabularSource):
         raise InputError("only a table with a row for each comparison has a column to group by")
     if not by:

@@ -85,6 +85,7 @@ def clustered(data: Any, column: str | None) -> Source:
     source = as_source(data)
     if column is None:
         return source
+    source = source.as_table() if source.as_table else source
     if isinstance(source, TabularSource):
         return source.clustered(column)
     units = source.units()

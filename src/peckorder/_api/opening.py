@@ -8,7 +8,6 @@ from peckorder._core.errors import InputError, whole_number
 from peckorder._core.machine import usable_bytes, usable_cores
 from peckorder._core.option_names import option
 from peckorder._io.objects.dispatch import as_source
-from peckorder._passes.cluster import Cluster
 from peckorder._passes.runner import Progress, Runner
 
 
@@ -25,6 +24,8 @@ def open_runner(
     budget = Budget(usable_bytes() // 2) if memory is None else Budget(parse_size(memory), given=True)
     runner = Runner(as_source(data), whole_number("threads", threads, 1), budget, progress)
     if client is not None:
+        from peckorder._passes.cluster import Cluster  # it imports PyArrow's kernels, which is slow
+
         runner.cluster = Cluster(client, runner.source)
     return runner
 

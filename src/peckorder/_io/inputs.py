@@ -64,8 +64,8 @@ class Input:
         wanted, dialect = options.wanted, options.wanted.dialect
         if dialect.delimiter or dialect.header:
             return "csv"
-        if self.kind == "jsonl":
-            return self.kind
+        if self.kind == "jsonl" or (self.kind == "nodelink" and options.where):
+            return "jsonl"
         if self.kind != "csv" and self._has_columns(wanted):
             return "csv"
         if wanted.format == "rankings":  # plain lists have a reader of their own, for ties and counts

@@ -53,7 +53,10 @@ def joined(inputs: Sequence[Input], options: Options) -> Source:
         if layout.shape == "duels":  # they are streamed later
             return _Files(inputs, options, planned=planned)
         return load(Scan(table, options), layout)
-    return _Files(inputs, options) if options.strip else formats.load(file, kind, options)
+    source = _Files(inputs, options) if options.strip else formats.load(file, kind, options)
+    if kind == "nodelink":
+        source.as_table = partial(_Files, inputs, options)
+    return source
 
 
 def of_frame(frame: Any, options: Options) -> Source:
@@ -144,10 +147,11 @@ class _Files(TabularSource):
         # Rows are counted later, unless some stand for many comparisons, as totals of ballots do.
         comparisons, summed, reader.counting = 0, False, len(self._inputs) > 1
         for each in self._inputs:
-            if each.kind in formats.TABLES:
+            kind = "jsonl" if each.kind == "nodelink" and (reader.group or reader.cluster) else each.kind
+            if kind in formats.TABLES:
                 planned, self._planned = self._planned, None
                 if planned is None:
-                    planned = _planned(open_table(each.file, each.kind, self.options.wanted), self.options)
+                    planned = _planned(open_table(each.file, kind, self.options.wanted), self.options)
                 rows = _table_rows(*planned, reader, self.options)
             else:
                 rows = _loaded(each.file.name, formats.load(each.file, each.kind, self.options), reader)

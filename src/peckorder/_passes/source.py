@@ -111,6 +111,8 @@ class Source(ABC):
     lazy: bool = True
     # Where single pairs can be asked about: the margins of ids u over ids v, for u < v.
     query: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
+    # For a graph whose edges are records: the same input as a table, which has columns to group by.
+    as_table: Callable[[], "Source"] | None = None
 
     @abstractmethod
     def parts(self) -> Iterator[Batch | Part]:

@@ -56,6 +56,7 @@ BALLOTS = [
 ]
 ITEMS = sorted(BALLOTS[0])
 PLACES = [[ballot.index(item) + 1 for item in ITEMS] for ballot in BALLOTS]
+NUMBERED = [["P2", "P1", "P3"], ["P2", "P3", "P1"], ["P1", "P2", "P3"]]
 JUDGES = ["Ann", "Bo", "Cy", "Di", "Ed"]
 WHEN = [f"2031-05-0{day} 10:00" for day in range(1, 6)]
 
@@ -180,6 +181,13 @@ CORPUS = {
     "a flag for the second side": coded("gull,tern,tern_won", "0", "1"),
     "a flag against the second side": coded("gull,tern,win_vs_tern", "1", "0"),
     "a flag against the first side": coded("gull,tern,tern_beat_gull", "0", "1"),
+    "a point to the first side": coded("player1,player2,point_to_player1", "1", "0", sides=(1, 2), outcome=3),
+    "the second side preferred to the first": coded("model_a,model_b,b_preferred_to_a", "0", "1"),
+    "no header, a first row apart whose outcome is a side": Sample(
+        "r1,a,b,a\nr2,c,d,d\nr3,c,d,c\nr4,d,c,c\nr5,c,e,c\n",
+        {("a", "b"): 1, ("d", "c"): 1, ("c", "d"): 2, ("c", "e"): 1},
+        {"sides": ("2", "3"), "outcome": "4"},
+    ),
     "a flag against a rival": coded("team,rival,won_against_rival", "1", "0"),
     "a flag that ends in the second side": coded("model,baseline,win_baseline", "1", "0"),
     "a flag for what befell the second side": coded(
@@ -324,6 +332,9 @@ CORPUS = {
         "{k}x,{k}B,q{k},{item},note {k}{id},{place}",
         contest="query",
     ),
+    "numbered papers and their reviewers": contests(
+        "reviewer,paper,score", "r{k},{id},{value}", value="score"
+    )._replace(totals={(number(u), number(v)): n for (u, v), n in ballots("").totals.items()}),
     "stated contests": contests("x,y,z", "{k},{item},{value}", contest="x", item="y", value="z"),
     # Grids.
     "places by item": by_item("tree", JUDGES),
@@ -379,6 +390,27 @@ CORPUS = {
         + "Take 2,2,1,3,x,Take 1,Take 3\n" * 7
         + "Take 3,3,2,1,y,Take 2,Take 2\n",
         [["Take 2", "Take 1", "Take 3"]] * 7 + [["Take 3", "Take 2", "Take 1"]],
+    ),
+    "places under dates": by_item("team", ["2031-01-01", "2032-01-01"]),
+    "places under one heading twice": by_item("skater", ["Judge", "Judge"]),
+    "labels with numbers beside scores": ballots(
+        "student,now,wish,Ann,Bo\nAsh,Team 2,Team 3,9,8\nElm,Team 1,Team 2,7,7\nOak,Team 3,Team 4,5,6\n",
+        [TREES[:3]] * 2,
+        format="scores",
+    ),
+    "labels like places beside scores": ballots(
+        "model,base,teacher,Ann,Bo\nAsh,P1,P1,9,8\nElm,P2,P1,7,7\nOak,P3,P2,5,6\n",
+        [TREES[:3]] * 2,
+        format="scores",
+    ),
+    "a name that starts like a list": ballots(
+        "1. FC > Ash\n1. FC > Elm\n", [["1. FC", "Ash"], ["1. FC", "Elm"]]
+    ),
+    "a grid with a repeated row": ballots(
+        by_item("skater", JUDGES[:3]).text + "Ash,2,1,3\n", BALLOTS[:3], skip_bad_rows=True
+    ),
+    "lists of names like places": ballots(
+        [["voter", "first", "second", "third"], *([k, *order] for k, order in enumerate(NUMBERED))], NUMBERED
     ),
     "ratings run together": by_item("name", ["criticrating", "userrating"], merit),
     "rankings run together": by_item("name", ["qsranking", "theranking"], lambda place: 3 * place),

@@ -9,7 +9,7 @@ import pytest
 import peckorder
 from peckorder._io.tables.headings import Role, words_of
 from tests.helpers.places import SHARED
-from tests.helpers.reading import delimited, save, totals
+from tests.helpers.reading import delimited, save, totals, workbook
 from tests.io.tables.corpus import CORPUS
 from tests.io.tables.test_corpus import suggested
 from tests.io.test_advice import run
@@ -509,6 +509,61 @@ def test_the_id_of_each_row_is_not_offered_as_its_item(tmp_path):
     with pytest.raises(peckorder.InputError) as refusal:
         peckorder.read(save(tmp_path, content))
     assert "item='racer_id'" in str(refusal.value) and "item='result_id'" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("spelling", [str.lower, str.upper, None], ids=["lower", "upper", "numbers"])
+@pytest.mark.parametrize(
+    ("name", "role", "headings"),
+    [
+        ("home and away", "sides", ["HomeTeam", "AwayTeam"]),
+        ("races", "contest", ["Track"]),
+        ("races", "item", ["Driver"]),
+        ("races", "place", ["Position"]),
+    ],
+)
+def test_a_partly_stated_layout_may_name_its_columns_in_any_way(tmp_path, name, role, headings, spelling):
+    text, expected, _ = CORPUS[name]
+    header = text.partition("\n")[0].split(",")
+    names = [spelling(heading) if spelling else header.index(heading) + 1 for heading in headings]
+    stated = {role: names if len(names) > 1 else names[0]}
+    assert totals(peckorder.read(save(tmp_path, text), **stated)) == expected
+
+
+@pytest.mark.parametrize("name", ["a matrix of few wins", "places by item", "lists down columns"])
+def test_a_folders_name_is_no_judge_and_no_item(tmp_path, name):
+    text, expected, _ = CORPUS[name]
+    (folder := tmp_path / "year=2031").mkdir()
+    stated = {"format": "rankings", "transpose": True} if "lists" in name else {}
+    assert totals(peckorder.read(save(folder, text), **stated)) == expected
+
+
+def test_picked_columns_beside_their_best_may_be_no_ranking(tmp_path):
+    text, expected, _ = CORPUS["the best of some columns"]
+    (warning,) = peckorder.read(save(tmp_path, text), columns="option*").description.warnings
+    assert "'best' is seldom its first" in warning and totals(suggested(warning)[0]) == expected
+
+
+def test_the_first_two_of_several_unheaded_columns_are_no_sure_sides(tmp_path):
+    with pytest.raises(peckorder.InputError, match="cannot tell who won"):
+        peckorder.read(save(tmp_path, "1,109,106,2\n2,104,103,1\n"), outcome=4)
+
+
+def test_a_sheet_with_two_weak_headings_among_others_is_no_rival(tmp_path):
+    sheets = {
+        "Games": [["winner", "loser"], ["a", "b"]],
+        "Regions": [["region", "above", "below"], ["N", 1, 2]],
+    }
+    assert totals(save(tmp_path, workbook(**sheets))) == {("a", "b"): 1}
+
+
+def test_a_tie_at_the_top_of_every_list_stays_a_tie(tmp_path):
+    rows = '{"ranking": [["a", "b"], ["c"]]}\n{"ranking": [["c", "b"], ["a"]]}\n'
+    assert totals(save(tmp_path, rows)) == dict.fromkeys(map(tuple, ("ac", "bc", "ca", "ba")), 1)
+
+
+def test_a_frames_index_is_its_judge_if_it_has_no_other():
+    frame = pytest.importorskip("pandas").DataFrame({"Pos": [2, 1], "Team": ["b", "a"], "Land": ["FR", "FR"]})
+    assert totals(peckorder.read(frame.set_index("Pos"), format="ranks")) == {("a", "b"): 1}
 
 
 def test_a_frames_named_index_is_no_judge():

@@ -58,7 +58,9 @@ def refuse_unlikely_ballots(lines: Sequence[str], name: str) -> None:
     # Voters disagree, while few imports go both ways.
     steps = {pair for ballot in ballots for pair in itertools.pairwise(ballot)}
     one_way = 4 * sum(step[::-1] in steps for step in steps) < len(steps)
-    if all(map(_LIST_MARK.match, ordered)):
+    # A list's numbers differ, unlike that of '1. FC Köln'.
+    recurs = any(name[:1].isdecimal() and _LIST_MARK.match(name) and names.count(name) > 1 for name in names)
+    if all(map(_LIST_MARK.match, ordered)) and not recurs:
         reason = "each starts with a list's number or bullet, which would be part of a name"
     elif partial and one_way and max(map(len, ballots)) > 2 and all(map(_SOURCE_FILE.fullmatch, names)):
         reason = "they seem to be paths of imports"

@@ -29,7 +29,7 @@ def looks_like_chains(lines: Sequence[str]) -> bool:
     if all(any(map(_SEPARATOR.search, chain)) for chain in chains if len(chain) > 1):  # cells of a table
         return False
     items = sorted(set(chains[0]))
-    return not (len(chains) > 1 and len(items) > 2 and all(sorted(chain) == items for chain in chains))
+    return not (len(items) > 2 and all(sorted(chain) == items for chain in chains))
 
 
 def read_chains(file: InputFile, options: Options) -> Source:

@@ -120,6 +120,11 @@ class Column:
         framing = None if self.numeric else framing_of(self.counts)
         return None if framing and all(map(self.table.headed_by, self.counts)) else framing
 
+    @property
+    def framed_as_result(self) -> bool:
+        """As 'Ranked 1' is. Cells such as 'Project 4' are more likely names."""
+        return bool(self.framing and (Role.PLACE | Role.MARK).keys() & words_of(" ".join(self.framing)))
+
     @cached_property
     def dated(self) -> bool:
         return self.share(is_date) >= 0.5
@@ -132,10 +137,15 @@ class Column:
     def unique(self) -> bool:
         return len(self.counts) == self.filled
 
+    @property
+    def constant(self) -> bool:
+        """Whether it comes from the name of a folder."""
+        return self.at in self.table.constants
+
     @cached_property
     def identifying(self) -> bool:
         """Whether it seems to number or date the rows, and so to measure nothing."""
-        if self.dated or self.at == self.table.row_names:
+        if self.dated or self.constant or self.at == self.table.row_names:
             return True
         words = self.all_words
         if words[-1:] == ("id",) or "timestamp" in words:

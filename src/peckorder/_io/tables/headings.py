@@ -90,7 +90,7 @@ class Role:
     VALID = _words("valid approved accepted completed finished")
     VOID = _words("invalid excluded void cancelled canceled deleted spam spoiled")
     # In an outcome's heading, the side that follows one of these is the opponent.
-    VERSUS = _words("beat beats defeated defeats outperforms vs versus over against than to")
+    VERSUS = _words("beat beats defeated defeats outperforms vs versus over against than")
     # Words that change no meaning, and those that show only that a row is a header.
     WHOLE = _words("final full time ft total")
     FILLER = WHOLE | _words("the is more finishing overall match game human judge response")
@@ -172,6 +172,8 @@ _SYNONYMS = {
 }
 _ENGLISH = {word: english.split() for english, words in _SYNONYMS.items() for word in _words(words)}
 _LOOSE_SYNONYMS = {word for words in _SYNONYMS.values() for word in words.partition("|")[2].split()}
+# Elsewhere, 'to' says who gets the point or the vote.
+_COMPARED = re.compile(r"\b(chosen|preferred|superior|compared|relative) to\b", re.I)
 _NEGATED = re.compile(rf"\b(?:not|non|less|least) (?:{'|'.join(Role.WINNER)})\b")
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+|\d+")
 _KNOWN = {word for role in vars(Role).values() if isinstance(role, dict) for word in role}
@@ -190,7 +192,7 @@ def words_of(heading: str, firm: bool = False) -> Words:
     """In English, in the singular, and parted where they are run together; or knowing only firm words."""
     written = map(str.lower, _WORD.findall(clean_text(heading[:300])))
     words = itertools.chain.from_iterable(map(_firmly if firm else _loosely, written))
-    return tuple(_NEGATED.sub("rejected", " ".join(words)).split())
+    return tuple(_COMPARED.sub(r"\1 over", _NEGATED.sub("rejected", " ".join(words))).split())
 
 
 def _marked_parts(word: str) -> Words:

@@ -2,7 +2,8 @@
 
 import functools
 import re
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, NamedTuple
 
 from peckorder._core.errors import InputError
@@ -92,9 +93,8 @@ class Layout:
     @property
     def named(self) -> list[str]:
         """The columns that are named one by one."""
-        roles = (self.winner, self.loser, *self.sides, self.outcome, *self.scores, *self.wins)
-        roles += (*self.contest, self.item, self.place, self.value, self.weight)
-        return [name for name in roles if name is not None]
+        roles = (getattr(self, role) for role in _ROLES)
+        return [name for given in roles for name in ([given] if isinstance(given, str) else given or ())]
 
     @property
     def columns(self) -> list[str]:
@@ -116,6 +116,14 @@ class Layout:
         values["contest"] = list(self.contest)
         values["picked"], values["lowest"] = ",".join(self.picked), ",".join(self.lowest)
         return {"columns" if key == "picked" else key: value for key, value in values.items() if value}
+
+    def respelt(self, spelling: Callable[[str], str]) -> "Layout":
+        """With another name for each of the columns that are named one by one."""
+        changes: dict[str, Any] = {}
+        for role in _ROLES:
+            if given := getattr(self, role):
+                changes[role] = spelling(given) if isinstance(given, str) else tuple(map(spelling, given))
+        return replace(self, **changes)
 
     def extends(self, stated: "Layout") -> bool:
         """Whether this keeps all that is stated, and adds nothing that contradicts it."""
@@ -153,6 +161,19 @@ class Layout:
                 raise InputError(f"{option(other)} does not go with {option(keyword)}. Leave out one.")
 
 
+_ROLES = (
+    "winner",
+    "loser",
+    "sides",
+    "outcome",
+    "scores",
+    "wins",
+    "contest",
+    "item",
+    "place",
+    "value",
+    "weight",
+)
 _DUELS = ("sides", "outcome", "outcomes", "scores", "wins")
 _EXCLUSIVE = [("outcome", "scores", "wins"), ("outcomes", "scores", "wins"), ("place", "value")]
 _EXCLUSIVE += [("weight", "no_weight"), ("wins", "no_weight"), ("lowest", "levels")]

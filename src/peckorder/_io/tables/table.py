@@ -112,13 +112,17 @@ class Table(ABC):
 
     def judge_by(self, rows: list[int]) -> None:
         """Let only these rows of the head count as evidence."""
-        self._sampled = rows
+        self._sampled = rows if self._sampled is None else [self._sampled[row] for row in rows]
         vars(self).pop("columns", None)
         self._joined.clear()
 
     @cached_property
     def columns(self) -> list[Column]:
         return [Column(self, at, heading) for at, heading in enumerate(self.headings)]
+
+    @property
+    def stored_columns(self) -> list[Column]:
+        return [column for column in self.columns if not column.constant]
 
     @cached_property
     def _by_heading(self) -> dict[str, list[int]]:

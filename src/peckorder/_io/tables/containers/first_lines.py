@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from peckorder._io.tables.containers import header_row
 from peckorder._io.tables.layouts import Layout
-from peckorder._io.text.names import clean_text
+from peckorder._io.text.names import clean_text, is_number
 
 MOST_TITLE_LINES, _MOST_WORDS = 20, 20
 SEPARATORS = "\t,;| "
@@ -85,11 +85,12 @@ def find_header(lines: Sequence[str], wanted: Layout) -> Heading | None:
 
 
 def _is_among_rows(at: int, filled: list[tuple[int, str]], separator: str) -> bool:
-    """Whether a line has only rows above it, and cells that are items elsewhere, as 'left' may be."""
+    """Whether a line has only rows above it, and has numbers or is made of items, as 'left' may be."""
     rows = {number: cells_of(line, separator) for number, line in filled}
     own, above = rows[at], [cells for number, cells in rows.items() if number < at]
     others = {cell for cells in rows.values() if cells != own for cell in cells[:2]}
-    return bool(above) and all(len(cells) == len(own) for cells in above) and others.issuperset(own[:2])
+    like_a_row = others.issuperset(own[:2]) or (any(map(is_number, own)) and all(map(all, above)))
+    return bool(above) and all(len(cells) == len(own) for cells in above) and like_a_row
 
 
 def _evident_heading(lines: Sequence[str], wanted: Layout) -> Heading:

@@ -35,10 +35,8 @@ def is_known_header(cells: Sequence[str], wanted: Layout, first: bool = True) ->
     keys = set(map(plain, cells))
     if len(cells) < 2:
         return False
-    if first and (
-        keys & {"winner", "loser"}
-        or ("%" not in keys and any(map(keys.issuperset, headings.WEAKLY_DIRECTED)))
-    ):
+    leading = {*map(plain, cells[:2])}
+    if first and (keys & {"winner", "loser"} or any(map(leading.issuperset, headings.WEAKLY_DIRECTED))):
         return True
     named = {plain(name) for name in wanted.headings if not name.isdecimal()}
     return len((keys & _KNOWN) | (keys & named)) >= 2
@@ -54,8 +52,11 @@ def seems_header(first: list[str], rest: list[list[str]], wanted: Layout) -> boo
         return any(_is_word(cell) for number, cell in enumerate(first, 1) if str(number) == wanted.weight)
     below = {cell for row in rest for cell in row}
     numbered = [cell for number, cell in enumerate(first, 1) if str(number) in wanted.named]
-    if any(_is_value(cell) or cell in below for cell in numbered if cell):
+    outcomes = [cell for number, cell in enumerate(first, 1) if str(number) == wanted.outcome]
+    if any(_is_value(c) or c in below or (c in outcomes and numbered.count(c) > 1) for c in numbered if c):
         return False
+    if len(first) > 2 and _heads_numbers(first[-1], [row[-1] for row in rest if len(row) == len(first)]):
+        return True
     if len(first) <= 3 and not wanted.format:
         return _heads_few_columns(first, rest, below)
     if any(_is_word(cell) for cell in _over_values(first, rest)) or _is_corner(first, rest):
@@ -81,6 +82,11 @@ def heads_a_grid(row: list[str], rest: list[list[str]], wanted: Layout) -> bool:
     """Whether a row of words stands over a column of names and enough of numbers not to be arcs."""
     numeric = len([*_over_values(row, rest)])
     return all(map(_is_word, row[1:])) and (0 if wanted.format in GRIDS else 1) < numeric < len(row)
+
+
+def _heads_numbers(cell: str, below: list[str]) -> bool:
+    """A date may head a column, as a word does."""
+    return (is_date(cell) or _is_word(cell)) and bool(below) and all(map(is_number, below))
 
 
 def _heads_few_columns(first: list[str], rest: list[list[str]], below: set[str]) -> bool:

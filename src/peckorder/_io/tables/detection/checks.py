@@ -1,5 +1,6 @@
 """Signs that a layout reads the wrong thing. They vet guesses and suggestions, and word the warnings."""
 
+import json
 import math
 import re
 from collections import Counter
@@ -9,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from peckorder._core.option_names import option
-from peckorder._io.tables.cells import VERSUS, is_date, list_separator, split_list, to_measurement, to_place
+from peckorder._io.tables.cells import VERSUS, is_date, list_separator, to_measurement, to_place
 from peckorder._io.tables.column import Column, listed
 from peckorder._io.tables.detection import pairs
 from peckorder._io.tables.detection.cautions import CAUTIONS
@@ -62,14 +63,25 @@ def _self_comparisons(trial: Trial) -> Iterator[Sign]:
 
 
 def _longer_lists(trial: Trial) -> Iterator[Sign]:
-    """The sides may be the first two entries of lists that have more in other rows."""
-    heading = trial.sides[0].heading if trial.sides else ""
-    for lists in trial.table.headed_by(heading[:-2]) if heading.endswith(".0") else ():
-        if any(len(split_list(cell, "[")) > 2 for cell in lists.counts):
-            best = trial.layout.outcome
+    """Columns such as 'shown.0' and 'shown.1' are entries of lists, which may have more in other rows."""
+    table, layout = trial.table, trial.layout
+    first = trial.sides[:1] or (table.pick(layout.picked)[:1] if layout.picked else [])
+    entry = re.fullmatch(r"(.+?)\.0(\..+)?", first[0].heading) if first else None
+    for lists in table.headed_by(entry[1]) if entry else ():
+        if lists.at in table.compound and max(map(_entries, lists.counts), default=0) > 2:
+            best = layout.outcome
             picks = trial.changed(sides=(), outcome=None, winner=best, picked=(lists.name,)) if best else None
-            message = f"only the first two entries of {lists} are read, though some rows have more"
+            message = f"only two entries of {lists} are read, though some rows have more"
             yield Sign(message, picks, "if the best beats them all", Doubt.GRAVE)
+
+
+def _entries(cell: str) -> int:
+    """How many a JSON list has, with those of the lists within it."""
+    try:
+        found = json.loads(cell) if cell.startswith("[") else []
+    except (ValueError, RecursionError):
+        return 0
+    return sum(len(entry) if isinstance(entry, list) else 1 for entry in found)
 
 
 def _games_from_both_sides(trial: Trial) -> Iterator[Sign]:
@@ -282,6 +294,15 @@ def _stray_picks(trial: Trial) -> Iterator[Sign]:
     for column in trial.unused:
         words = set(column.firm_words)
         picking = not words.isdisjoint(picks) and words.issubset(picks | Role.ITEM | Role.NAME | Role.SERIAL)
-        if picking and column.filled and column.share(set(trial.reading.items).__contains__) <= 0.5:
+        if not (picking and column.filled):
+            continue
+        if column.share(set(trial.reading.items).__contains__) <= 0.5:
             message = f"{column} does not name the items of the lists, which may be in no order"
             yield Sign(message, doubt=Doubt.NONE if ranked else Doubt.SLIGHT)
+        elif (
+            column.says(Role.WINNER)
+            and not ranked
+            and column.share(first.counts.__contains__) > 0.5 > column.share_among([first])
+        ):
+            remedy = trial.changed(format=None, winner=column.name)
+            yield Sign(f"each row is read as a ranking, though {column} is seldom its first", remedy)

@@ -65,6 +65,7 @@ def chosen(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
 
 def proposals(table: Table, wanted: Layout) -> list[Proposal]:
     """Those of every shape that keep all that is stated, best first."""
+    wanted = wanted.respelt(lambda name: table.column(name).name)  # as proposals name the columns
 
     def made_by(propose: Callable[[Table, Layout], Iterator[Proposal]]) -> list[Proposal]:
         return [each for each in propose(table, wanted) if each.layout.extends(wanted)]

@@ -47,10 +47,12 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
         others = [
             c for c in table.columns[:MOST_SEARCHED_COLUMNS] if c is not result.column and c not in stated
         ]
-        found = {}
+        found, factorial = {}, set()
         for item in [table.column(wanted.item)] if wanted.item else _item_columns(others):
             keys = stated or _contest_columns(item, result.places, others)
-            keys = _factors(item, others) if keys is None and not result.places else keys
+            if keys is None and not result.places:  # then the keys could as well be what is ranked
+                keys = _factors(item, others)
+                factorial.add(item)
             if keys is not None and (_distinct(item, keys) or not keys):
                 found[item] = keys
         named = _best_named(found, result.places)
@@ -59,7 +61,7 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
             evidence = _evidence(result, item, keys, wanted, one_place)
             if evidence is None or (row_id and not wanted.item):
                 continue
-            if wanted.item or named == [item] or (len(found) == 1 and item.textual):
+            if wanted.item or named == [item] or (len(found) == 1 and item.textual and item not in factorial):
                 items = Items.SINGLED
             else:
                 likely = _is_likely(item, keys, named or [*found], result.places)
@@ -186,13 +188,20 @@ def _sorted_by(column: Column) -> int:
 def _item_columns(columns: list[Column]) -> list[Column]:
     """Headings such as 'driver' first, and words before numbers. Of 'team_name' and 'team_id', the first."""
     found = [c for c in columns if len(c.counts) > 1 and not c.says(Role.VOTER)]
-    found = [column for column in found if column.textual or column.says(Role.ITEM) or "id" in column.words]
+    found = [column for column in found if column.textual or _numbers_items(column)]
     likely = [column for column in found if not column.says(Role.CONTEST | Role.METRIC)]
     if likely or not any(column.says(Role.VOTER) for column in columns):  # voters may rank anything
         found = likely
     found.sort(key=lambda c: (not c.says(Role.ITEM), not c.says(Role.ENTRY) and not c.textual))
-    found = sorted(found[:_MOST_CHOICES], key=lambda c: (not c.says(Role.ITEM), c.says(Role.CODE)))
+    found = sorted(
+        found[:_MOST_CHOICES], key=lambda c: (not c.says(Role.ITEM), c.says(Role.JUDGE), c.says(Role.CODE))
+    )
     return [item for k, item in enumerate(found) if not any(_is_alias(item, other) for other in found[:k])]
+
+
+def _numbers_items(column: Column) -> bool:
+    entries = column.says_only(Role.ENTRY) and not column.unique
+    return column.says(Role.ITEM) or "id" in column.words or entries
 
 
 def _is_alias(one: Column, other: Column) -> bool:

@@ -60,7 +60,7 @@ def propose_by_cells(table: Table, wanted: Layout) -> Iterator[Proposal]:
         return
     textual = [column for column in table.columns[:MOST_SEARCHED_COLUMNS] if column.textual]
     known = [{*pair[:2]} for pair in pairs.named_sides(table)]
-    for sides, items in _sides(table):
+    for sides, items in _sides(table, wanted):
         if {*sides[:2]} not in known and not sides.has_third:
             known.append({*sides[:2]})
             # Numbers under 'Won' and 'Lost' may be ids, unless they are the record of an item beside them.
@@ -75,7 +75,7 @@ def propose_by_cells(table: Table, wanted: Layout) -> Iterator[Proposal]:
     yield from _teams(table, wanted)
 
 
-def _sides(table: Table) -> Iterator[tuple[Pair, Items]]:
+def _sides(table: Table, wanted: Layout) -> Iterator[tuple[Pair, Items]]:
     columns = table.columns[:MOST_SEARCHED_COLUMNS]
     verdicts = [column for column in columns if _is_verdict(column, columns)]
     # A verdict may give the heading of one of two columns, or nearly always the cell of one, even a number.
@@ -97,7 +97,12 @@ def _sides(table: Table) -> Iterator[tuple[Pair, Items]]:
     for sides in sorted(likely, key=lambda pair: "id" in pair.first.words)[:_MOST_CHOICES]:
         # Beside a column such as 'most liked' that draws on them, they may be any choices.
         picks = [c for c in verdicts if c.only_picks and c.share_among(sides[:2]) > 0.5 and c.words[1:]]
-        yield sides, Items.SHOWN if len(pooled) == 1 and not picks else Items.HINTED
+        shown = (
+            len(pooled) == 1
+            and not picks
+            and (sides.pooled or len(columns) - len(wanted.named) == 2 or not wanted.named)
+        )
+        yield sides, Items.SHOWN if shown else Items.HINTED
 
 
 def _is_verdict(column: Column, columns: list[Column]) -> bool:

@@ -20,9 +20,9 @@ from peckorder._io.tables.detection.places import (
     share_in_order,
 )
 from peckorder._io.tables.detection.runs import places_in, question
-from peckorder._io.tables.headings import RECORDS, Role, words_of
+from peckorder._io.tables.headings import RECORDS, Role
 from peckorder._io.tables.layouts import Layout
-from peckorder._io.tables.shapes.grids import grid_columns, holds_values
+from peckorder._io.tables.shapes.grids import grid_columns
 from peckorder._io.tables.shapes.matrices import matrix_columns
 from peckorder._io.tables.table import Table
 
@@ -31,7 +31,6 @@ BY_ITEM = "a row for each item and a column for each judge"
 _FEW_ROWS, _MOST_OPTIONS = 5, 50
 # The columns of one measure have their largest numbers within this factor of the usual one.
 _SCALE = 4
-_FRAMES = Role.PLACE | Role.MARK
 _KEYS = Role.CONTEST | Role.ROUND | Role.VOTER | Role.PROMPT
 
 
@@ -72,24 +71,18 @@ def propose_grids(table: Table, wanted: Layout) -> Iterator[Proposal]:
 def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
     """Sure only if the headings say what the numbers are, or each column's places run 1, 2, 3."""
     try:
-        names, values, _ = grid_columns(table, replace(wanted, format="scores"))
+        names, values, _ = grid_columns(table, replace(wanted, format="ranks"))
     except InputError:
         return
     values = [column for column in values if column.filled]
-    others = [column for column in table.columns if column not in values]
+    others = [column for column in table.stored_columns if column not in values]
     if not (names and names.unique and len(names.counts) > 1 and (table.headed or len(values) > 2)):
         return
     kind, result = ranks_or_scores(names, values, wanted)
     asked = all(map(question, values))
     if asked or _are_about_others(names, values, kind) or _are_voters(names, values, result):
         return
-    # Cells such as 'Project 4' are more likely names than places.
-    framed = any(
-        c.framing and _FRAMES.keys().isdisjoint(words_of(" ".join(c.framing)))
-        for c in values
-        if not holds_values(c)
-    )
-    if framed or _may_be_prompts(names, values, kind):
+    if any(map(runs.is_labelled, values)) or _may_be_prompts(names, values, kind):
         result = Result.HINTED
     elif len(values) == 1:
         result = min(result, _most_for_one_judge(names, values[0], others))
@@ -270,5 +263,4 @@ def _beyond_the_run(run: list[Column]) -> list[Column]:
     """Those whose places may exceed their number: by a form's question, or by their words, unlike ids."""
     if question(run[0]) and run[0].says(Role.ORDER) and runs.repeats_along(run) < 0.05:  # ratings repeat
         return run
-    framings: Counter[object] = Counter(column.framing for column in run if column.framing)
-    return [column for column in run if framings[column.framing] > 1 or column.share(ORDINAL.match) > 0.5]
+    return [column for column in run if column.framed_as_result or column.share(ORDINAL.match) > 0.5]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from peckorder._io.tables.cells import list_separator, split_list
+from peckorder._io.tables.cells import list_separator, split_list, to_place
 from peckorder._io.tables.column import Column, specification
 from peckorder._io.tables.detection import runs
 from peckorder._io.tables.detection.evidence import MOST_SEARCHED_COLUMNS, Items, Proposal, Result
@@ -34,8 +34,9 @@ def propose_lists(table: Table, wanted: Layout) -> Iterator[Proposal]:
     for run in (run for run in numbered or _adjacent(table) if len(run) > 2):
         yield from _picks(run, [*zip(*(column.cells for column in run), strict=True)], wanted)
         # Places such as 'Rank 1' may hold candidates' numbers, which go too high to be places themselves.
-        ids = [column.numbers.get(cell, 0.5) for column in run for cell in column.counts]
-        if all(n.is_integer() for n in ids) and max(ids, default=0) > len(run) and _are_ranks(run):
+        ids = [to_place(cell) for column in run for cell in column.counts]
+        unplaced = max(ids, default=0) > len(run) or (runs.counts_places(run[0]) and not run[0].numeric)
+        if all(n.is_integer() for n in ids) and unplaced and _are_ranks(run):
             yield Proposal(replace(lists, picked=specification(run)), _ALONG, Items.SINGLED, Result.HINTED)
     numbered = [*filter(_one_pool, numbered)]
     for run in numbered or filter(_one_pool, _adjacent(table)):

@@ -1,7 +1,9 @@
 """Settling a table's layout: as stated, as its best proposal has it, or not at all."""
 
+import contextlib
 from dataclasses import replace
 
+from peckorder._core.errors import UnknownColumnsError
 from peckorder._core.option_names import option
 from peckorder._io.options import Options
 from peckorder._io.tables.chunks import judge_by_wanted_rows
@@ -21,11 +23,13 @@ from peckorder._io.tables.headings import Role
 from peckorder._io.tables.layouts import Layout
 from peckorder._io.tables.table import Table
 
+_MOST_REPEATS = 5
+
 
 def plan(table: Table, options: Options) -> Layout:
     """The layout to read the table with. What is doubtful about it is added to the table's warnings."""
     judge_by_wanted_rows(table, options.where)
-    trial, found = _stated(table, options) if options.wanted.shape else chosen(table, options)
+    trial, found = _stated(table, options) if options.wanted.shape else _guessed(table, options)
     table.warnings += filter(None, (warning(trial, sign) for sign in found))
     if not table.headed and trial.sides and options.wanted.dialect.header is None:
         table.notes.append(f"{table.name}: no header was recognised, so the first row is a comparison")
@@ -36,6 +40,22 @@ def group_warnings(table: Table, layout: Layout, options: Options) -> list[str]:
     groups = [c for c in spare_columns(Trial(table, Proposal(layout), options)) if c.is_called(Role.GROUP)]
     message = "{}: all rows are ranked together, whatever their {}; to rank each apart, use {}"
     return [message.format(table.name, column, option("by", column.name)) for column in groups[:1]]
+
+
+def _guessed(table: Table, options: Options) -> tuple[Trial, list[Sign]]:
+    """A repeated name makes a bad row of a grid. If those are skipped, a few need not hide the grid."""
+    try:
+        return chosen(table, options)
+    except UnknownColumnsError:
+        names = next((column for column in table.columns if column.textual), None)
+        if not (options.skip_bad_rows and names) or not 0 < names.filled - len(names.counts) <= _MOST_REPEATS:
+            raise
+        first_rows = {name: row for row, name in reversed([*enumerate(names.cells)])}
+        table.judge_by(sorted(first_rows.values()))
+        with contextlib.suppress(UnknownColumnsError):
+            if (found := chosen(table, options))[0].layout.shape in ("grid", "matrix"):
+                return found
+        raise
 
 
 def _stated(table: Table, options: Options) -> tuple[Trial, list[Sign]]:

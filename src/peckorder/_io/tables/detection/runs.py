@@ -13,6 +13,7 @@ from peckorder._io.tables.levels import Levels
 from peckorder._io.tables.shapes.grids import holds_values, is_total
 from peckorder._io.tables.table import Table
 
+_ORDINAL_ENDINGS = ("st", "nd", "rd", "th")
 _NUMERALS = {word: str(k) for k, word in enumerate(ORDINALS, 1)} | {"gold": "1", "silver": "2", "bronze": "3"}
 
 
@@ -29,11 +30,25 @@ def among(columns: Sequence[Column]) -> list[list[Column]]:
     runs: list[list[Column]] = []
     for column in columns:
         last = runs[-1][-1] if runs else None
-        if last and last.at + 1 == column.at and question(last) == question(column):
+        if (
+            last
+            and last.at + 1 == column.at
+            and question(last) == question(column)
+            and not _unlike(last, column)
+        ):
             runs[-1].append(column)
         else:
             runs.append([column])
     return runs
+
+
+def _unlike(*columns: Column) -> bool:
+    return any(column.numeric for column in columns) and any(map(is_labelled, columns))
+
+
+def is_labelled(column: Column) -> bool:
+    """Whether its numbers stand in a text such as 'Room 1', and so more likely make names."""
+    return bool(column.framing) and not (column.framed_as_result or holds_values(column))
 
 
 def may_be_item(column: Column) -> bool:
@@ -118,9 +133,14 @@ def _counted_along(table: Table) -> list[list[Column]]:
     return [run for run in runs if len(run) > 1]
 
 
+def counts_places(column: Column) -> bool:
+    """As 'second', '2nd choice' and 'silver' do."""
+    return any(word in _NUMERALS or word in _ORDINAL_ENDINGS for word in column.words)
+
+
 def _with_digits(words: Words) -> list[str]:
     """'Second' and '2nd' become '2'."""
-    return [_NUMERALS.get(word, word) for word in words if word not in ("st", "nd", "rd", "th")]
+    return [_NUMERALS.get(word, word) for word in words if word not in _ORDINAL_ENDINGS]
 
 
 def mostly_repeats(run: Sequence[Column]) -> bool:

@@ -84,7 +84,7 @@ def _subjects(first: Column, second: Column, family: str, words: Words) -> set[i
             return {side for name, side, _ in markings(part) if name == family and family != "result"}
         return {side for side, telling in enumerate(own) if telling and telling.issubset(part)}
 
-    losing = not Role.LOSER.keys().isdisjoint(words)  # 'lost_to_opponent' is the opponent's win
+    losing = not Role.LOSER.keys().isdisjoint(words)  # 'lost_against_opponent' is the opponent's win
     at = next((k for k, word in enumerate(words[:-1]) if word in Role.VERSUS and not losing), len(words))
     # An unmarked side is no subject in 'win_baseline' or 'prey_caught'.
     said = {*words[:at]} - own[0] - own[1] - {*first.words}

@@ -90,7 +90,7 @@ def grid_columns(table: Table, layout: Layout) -> GridColumns:
     weight = table.column(layout.weight) if layout.weight else None
     if layout.weight and not layout.transpose:
         raise InputError(f"{table.name}: only a grid with a row for each voter has weights. Leave them out.")
-    picked = table.pick(layout.picked) if layout.picked else table.columns
+    picked = table.pick(layout.picked) if layout.picked else table.stored_columns
     holds = _value_test(layout, picked)
     if layout.transpose:
         stated = [c for c in picked if layout.picked and (layout.levels or not c.textual)]
@@ -100,7 +100,9 @@ def grid_columns(table: Table, layout: Layout) -> GridColumns:
     else:
         names = table.column(layout.item) if layout.item else _names_column(table, picked, holds)
         values = [c for c in picked if c not in names.parts and c.at != table.row_names and holds(c)]
-        values = [column for column in values if layout.picked or column.at not in table.index_columns]
+        values = [
+            column for column in values if layout.picked or column.at not in table.index_columns
+        ] or values
         # What stands before the names is a row number or an id, unless the names come last.
         after = [column for column in values if column.at > names.parts[0].at]
         if not layout.picked:
@@ -137,13 +139,21 @@ def _value_test(layout: Layout, picked: list[Column]) -> Callable[[Column], bool
             return share >= 0.5 or (share > 0 and column in singled)
 
         return lambda column: holds_levels(column) if column.filled else holds_values(column)
-    # Names may have a fixed text round a number too, but not the text of another column.
-    framings: Counter[object] = Counter(
-        column.framing for column in picked if column.framing and layout.format != "matrix"
-    )
-    least = 1 if layout.picked and not any(column.numeric for column in picked) and len(framings) == 1 else 2
+    framed = [column for column in picked if column.framing and layout.format != "matrix"]
     with_units = [column for column in singled if column.framing and not column.framing.before]
-    return lambda c: holds_values(c) or c in with_units or (bool(framings) and framings[c.framing] >= least)
+    # Beside plain numbers, a fixed text round a number is a label, as 'Room 1' is, unless its words say not.
+    labels = []
+    if any(column.numeric and not column.identifying for column in picked):
+        framed = [column for column in framed if column.framed_as_result]
+        # Among scores, so is a place such as 'P1'.
+        labels = [
+            c for c in picked if layout.format == "scores" and c.textual and c.share(_is_worded_place) >= 0.5
+        ]
+    # Names may have such a text too, but not the text of another column.
+    framings = Counter(column.framing for column in framed)
+    least = 1 if layout.picked and not any(column.numeric for column in picked) and len(framings) == 1 else 2
+    results = [*with_units, *(column for column in framed if framings[column.framing] >= least)]
+    return lambda column: column in results or (holds_values(column) and column not in labels)
 
 
 def _is_flag(column: Column) -> bool:
@@ -167,10 +177,10 @@ def _names_column(table: Table, picked: list[Column], holds: Callable[[Column], 
     if table.row_names is not None:
         return table.columns[table.row_names]
     worded = [column for column in picked if column.textual and not holds(column)]
-    worded = worded or [column for column in table.columns if column.textual and not holds(column)]
+    worded = worded or [column for column in table.stored_columns if column.textual and not holds(column)]
     first = next((column for column in table.columns if column.heading or column.filled), table.columns[0])
     # Names may be numbers, so a last column of words is taken for them only if it is all different names.
-    if worded == table.columns[-1:]:
+    if worded == table.stored_columns[-1:]:
         different = len(worded[0].counts) == sum(map(bool, first.cells))
         return (
             worded[0] if different and (_is_index(first) or not _NAMING.fullmatch(first.heading)) else first

@@ -82,13 +82,13 @@ def matrix_of(scan: Scan, layout: Layout) -> tuple[list[Hashable], np.ndarray, l
 
 def matrix_columns(table: Table, layout: Layout) -> GridColumns:
     """A crosstable's columns are numbered as its rows are, and stand among others such as ratings."""
-    picked = table.pick(layout.picked) if layout.picked else table.columns
+    picked = table.pick(layout.picked) if layout.picked else table.stored_columns
     if not (layout.item or layout.picked) and table.row_names is None:
         if _is_named_down_the_side(table):
-            return GridColumns(table.columns[0], table.columns[1:], [])
-        if all(holds_values(column) or not column.filled for column in table.columns):
+            return GridColumns(table.stored_columns[0], table.stored_columns[1:], [])
+        if all(holds_values(column) or not column.filled for column in table.stored_columns):
             return GridColumns(
-                None, [column for column in table.columns if column.heading or column.filled], []
+                None, [column for column in table.stored_columns if column.heading or column.filled], []
             )
     columns = grid_columns(table, Layout("matrix", item=layout.item, picked=layout.picked))
     assert columns.names
@@ -111,11 +111,15 @@ def matrix_columns(table: Table, layout: Layout) -> GridColumns:
 
 def _is_named_down_the_side(table: Table) -> bool:
     """Whether the first column holds the other columns' headings, whatever those look like."""
-    corner, *others = table.columns
+    corner, *others = table.stored_columns
     down, across = set(corner.cells) - {""}, {column.heading for column in others}
     # The head of a wide matrix lacks some rows.
     alike = down == across or (down < across and len(across) > 100)
-    return alike and "" not in across and not (is_number(corner.heading) or is_total(table.headings[-1]))
+    return (
+        alike
+        and "" not in across
+        and not (is_number(corner.heading) or is_total(table.stored_columns[-1].heading))
+    )
 
 
 def _without_row_names(
