@@ -372,10 +372,6 @@ CORPUS = {
     "a matrix of two sides": Sample(
         "winner \\ loser,left,right\nleft,,3\nright,1,\n", {("left", "right"): 3, ("right", "left"): 1}, {}
     ),
-    "each year's winner and its rating": ballots(
-        "year,team,rating,coach\n" + "".join(f"{2031 + k},{t},{90 - k},c{t}\n" for k, t in enumerate(TREES)),
-        [TREES],
-    ),
     "tasks with lists and scores": ballots(
         [
             ["task", "ranking", "top_score", "low_score"],

@@ -178,6 +178,7 @@ _NEGATED = re.compile(rf"\b(?:not|non|less|least) (?:{'|'.join(Role.WINNER)})\b"
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+|\d+")
 _KNOWN = {word for role in vars(Role).values() if isinstance(role, dict) for word in role}
 _KNOWN.update(*itertools.chain(*MARKERS.values()))
+_PAIRED = {*itertools.chain(*DIRECTED, *LOOSELY_DIRECTED, *WORDED_DIRECTED, *WEAKLY_DIRECTED)}
 # Rows headed 'participants' or 'tasks' are as often what is ranked as who ranks it.
 _PLURALS = {f"{word}s": word for word in Role.ITEM | Role.ENTRY if word not in Role.VOTER}
 _PLURALS |= {f"{word}s": word for word in [*Role.JUDGE, "dataset"]}
@@ -233,7 +234,7 @@ def _known_parts(word: str, initials: str = "havwl") -> Words:
 
 
 def is_known(words: Words) -> bool:
-    return any(word in _KNOWN for word in words if len(word) > 2)
+    return any(word in _KNOWN or word in _PAIRED for word in words if len(word) > 2)
 
 
 def markings(words: Words) -> Iterator[tuple[str, int, Words]]:

@@ -76,27 +76,34 @@ def proposals(table: Table, wanted: Layout) -> list[Proposal]:
         from peckorder._io.tables.detection import contest_proposals, grid_proposals, list_proposals
 
         found += made_by(propose_by_cells)
-        duels = [e.result for e in found if e.layout.sides and e.items >= Items.SHOWN]
+        duels = [e for e in found if e.layout.sides and e.items >= Items.SHOWN]
         matrices = made_by(grid_proposals.propose_matrix)
         found += matrices
         # Nor as much as a matrix with the same names on both edges, and wide tables are slow to search.
         if wanted.item or max(map(score, matrices), default=0) < READ:
             others = made_by(grid_proposals.propose_grids) + made_by(list_proposals.propose_lists)
             others += made_by(contest_proposals.propose_contests)
-            found += (_beside_duels(each, max(duels), table) if duels else each for each in others)
+            found += (each.as_last_resort() if _overruled(each, duels, table) else each for each in others)
     shapes = {each.layout.shape for each in found if score(each) >= READ and not each.gives_way}
     found = [e.as_last_resort() if e.gives_way and shapes - {e.layout.shape} else e for e in found]
     return sorted(found, key=score, reverse=True)
 
 
-def _beside_duels(other: Proposal, result: Result, table: Table) -> Proposal:
+def _overruled(other: Proposal, duels: list[Proposal], table: Table) -> bool:
     """Two columns of names and a likely result are not to be read as anything but duels.
 
-    A mere hint of a result is not enough beside a column that gives each row an item, or its best.
+    A mere hint of a result is not enough beside a column that gives each row an item, or the best of others.
     """
+    if not duels or score(other) < READ:
+        return False
     itemised = any(c.says_only(Role.ITEM | Role.ENTRY) and c.textual and c.unique for c in table.columns)
-    likely = Result.SHOWN if itemised or other.layout.shape == "picks" else Result.HINTED
-    return other.as_last_resort() if result >= likely and score(other) >= READ else other
+    shown = {c.name for c in table.pick(other.layout.picked)} if other.layout.shape == "picks" else set()
+
+    def is_likely(duel: Proposal) -> bool:
+        rivalled = itemised or (shown and shown.isdisjoint(duel.layout.sides))
+        return duel.result >= (Result.SHOWN if rivalled else Result.HINTED)
+
+    return any(map(is_likely, duels))
 
 
 def sure_proposals(table: Table, wanted: Layout) -> list[Proposal]:

@@ -128,9 +128,7 @@ def _most_for_one_judge(names: Column, judge: Column, others: list[Column]) -> R
     before = [column for column in others if column.at < names.at]
     placed = any(column.says(Role.PLACE) for column in before)
     numbered = names.numeric or (any(c.numeric for c in before) and not any(c.textual for c in before))
-    keyed = names.says(Role.JUDGE | Role.ROUND) or any(
-        c.says(_KEYS) and 1 < len(c.counts) < c.filled for c in before
-    )
+    keyed = names.says(Role.JUDGE | Role.ROUND) or any(c.says(_KEYS) and len(c.counts) > 1 for c in before)
     described = not names.says_only(Role.ITEM) and any(c.names_items and not c.unique for c in others)
     disputed = judge.says(Role.PLACE) and (placed or 2 * len(judge.counts) <= judge.filled)
     # Places that run through the whole table show that it is one contest.

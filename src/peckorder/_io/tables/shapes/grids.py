@@ -132,28 +132,24 @@ def _value_test(layout: Layout, picked: list[Column]) -> Callable[[Column], bool
     stated = {*map(plain, layout.picked)}
     singled = [column for column in picked if {plain(column.heading), str(column.at + 1)} & stated]
     if layout.levels:
-        levels = Levels(layout.levels)
-
-        def holds_levels(column: Column) -> bool:
-            share = column.share(levels.__contains__)
-            return share >= 0.5 or (share > 0 and column in singled)
-
-        return lambda column: holds_levels(column) if column.filled else holds_values(column)
+        return partial(_holds_levels, Levels(layout.levels), singled)
     framed = [column for column in picked if column.framing and layout.format != "matrix"]
-    with_units = [column for column in singled if column.framing and not column.framing.before]
-    # Beside plain numbers, a fixed text round a number is a label, as 'Room 1' is, unless its words say not.
     labels = []
     if any(column.numeric and not column.identifying for column in picked):
+        # Beside plain numbers, 'Room 1' is a label. Among scores, so is a place such as 'P1'.
+        labels = [c for c in framed if layout.format == "scores" and not c.says(Role.MARK | Role.MERIT)]
         framed = [column for column in framed if column.framed_as_result]
-        # Among scores, so is a place such as 'P1'.
-        labels = [
-            c for c in picked if layout.format == "scores" and c.textual and c.share(_is_worded_place) >= 0.5
-        ]
-    # Names may have such a text too, but not the text of another column.
+    # Names may have a fixed text round a number too, but not the text of another column.
     framings = Counter(column.framing for column in framed)
     least = 1 if layout.picked and not any(column.numeric for column in picked) and len(framings) == 1 else 2
-    results = [*with_units, *(column for column in framed if framings[column.framing] >= least)]
+    results = [column for column in framed if framings[column.framing] >= least]
+    results += (column for column in singled if column.framing and not column.framing.before)  # as '30 ms'
     return lambda column: column in results or (holds_values(column) and column not in labels)
+
+
+def _holds_levels(levels: Levels, singled: list[Column], column: Column) -> bool:
+    share = column.share(levels.__contains__)
+    return share >= 0.5 or (share > 0 and column in singled) if column.filled else holds_values(column)
 
 
 def _is_flag(column: Column) -> bool:
