@@ -29,11 +29,11 @@ import sys
 from peckorder._cli import main
 from peckorder._io.text import names
 
-def stripper(pattern, real=names._stripper):
+def stripper(pattern, real=names.stripper):
     stripped = real(pattern)
     return lambda name: print("matching", flush=True) or stripped(name)
 
-names._stripper, names._MOST_STRIP_SECONDS = stripper, 100
+names.stripper, names._MOST_STRIP_SECONDS = stripper, 100
 main()
 """
 FORGED = "x:\n  peckorder forged"

@@ -75,7 +75,6 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
     except InputError:
         return
     values = [column for column in values if column.filled]
-    others = [column for column in table.stored_columns if column not in values]
     if not (names and names.unique and len(names.counts) > 1 and (table.headed or len(values) > 2)):
         return
     kind, result = ranks_or_scores(names, values, wanted)
@@ -85,21 +84,27 @@ def _by_item(table: Table, wanted: Layout) -> Iterator[Proposal]:
     if any(map(runs.is_labelled, values)) or _may_be_prompts(names, values, kind):
         result = Result.HINTED
     elif len(values) == 1:
-        result = min(result, _most_for_one_judge(names, values[0], others))
+        result = min(result, _most_for_one_judge(names, values[0]))
     items = Items.SINGLED if (kind and result > Result.HINTED) or names.names_items else Items.SHOWN
-    if kind and result == Result.HINTED:
+    if not kind:
+        yield from _measures_by_item(names, values, Proposal(wanted, BY_ITEM, items))
+    elif result == Result.HINTED:
         yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result, 4)
-    elif kind:  # with the items stated, a single column of places must not outrank all the judges
+    else:  # with the items stated, a single column of places must not outrank all the judges
         result = Result.USUAL if wanted.item and len(values) > 1 else result
         yield Proposal(replace(wanted, format=kind), BY_ITEM, items, result, gives_way=is_voter(names))
-    elif table.headed and (names.textual or names.says(Role.ITEM)) and not names.says(Role.ROUND):
-        # Standings hold games played and lost, and more may not be better.
-        standings = any(all(map(table.headed_by, record)) for record in RECORDS)
-        if judges := [] if standings else _measures(values):
-            layout = (
-                wanted if judges == values else replace(wanted, item=names.name, picked=specification(judges))
-            )
-            yield from _either_way(Proposal(layout, BY_ITEM, items), judges, judges[0].filled)
+
+
+def _measures_by_item(names: Column, values: list[Column], grid: Proposal) -> Iterator[Proposal]:
+    """Where nothing says what the numbers are. Not standings, in which more games lost is no better."""
+    table = names.table
+    named = table.headed and (names.textual or names.says(Role.ITEM)) and not names.says(Role.ROUND)
+    standings = any(all(map(table.headed_by, record)) for record in RECORDS)
+    if named and not standings and (judges := _measures(values)):
+        picked = replace(grid.layout, item=names.name, picked=specification(judges))
+        yield from _either_way(
+            grid if judges == values else grid._replace(layout=picked), judges, judges[0].filled
+        )
 
 
 def _are_about_others(names: Column, values: list[Column], kind: str | None) -> bool:
@@ -121,8 +126,9 @@ def _may_be_prompts(names: Column, values: list[Column], kind: str | None) -> bo
     return not (judged or too_high)
 
 
-def _most_for_one_judge(names: Column, judge: Column, others: list[Column]) -> Result:
+def _most_for_one_judge(names: Column, judge: Column) -> Result:
     """Other columns may divide the rows into contests, or hold the items; less so in a numbered list."""
+    others = [column for column in names.table.stored_columns if column is not judge]
     if len(others) <= 2 and all(column.unique for column in others):
         return Result.USUAL
     before = [column for column in others if column.at < names.at]
