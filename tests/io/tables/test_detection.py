@@ -325,6 +325,10 @@ def test_a_list_beside_a_winner_that_it_lacks_is_no_sure_ranking(tmp_path):
             lines('{"shown": ["a", "b", "c"], "best": "a"}', lambda k: '{"shown": ["b", "c"], "best": "c"}'),
             "winner='best', columns='shown'",
         ),
+        (
+            lines("a 4675467 b 0", lambda k: f"{game(k % 20)[0]} {k % 2} {game(k % 20)[1]} 2", 120),
+            "sides=('1', '3'), scores=('2', '4')",
+        ),
     ],
     ids=[
         "sorted by one of its ranks",
@@ -332,6 +336,7 @@ def test_a_list_beside_a_winner_that_it_lacks_is_no_sure_ranking(tmp_path):
         "margins from both sides",
         "tiers",
         "longer lists",
+        "one slip among the scores",
     ],
 )
 def test_a_refusal_offers_the_command_that_fits(tmp_path, content, advice):

@@ -111,6 +111,12 @@ class Column:
         return {cell: value for cell, value in values.items() if math.isfinite(value)}
 
     @cached_property
+    def usual_numbers(self) -> list[float]:
+        """By size, without the largest hundredth, which may be slips of the pen."""
+        found = sorted((self.numbers[cell] for cell in self.cells if cell in self.numbers), key=abs)
+        return found[: len(found) - len(found) // 100]
+
+    @cached_property
     def numeric(self) -> bool:
         return self.share(self.numbers.__contains__) >= 0.5
 

@@ -181,7 +181,7 @@ def _measures(columns: list[Column]) -> list[Column]:
 
 
 def _size(column: Column) -> float:
-    return max(map(abs, column.numbers.values()), default=0)
+    return abs(column.usual_numbers[-1]) if column.usual_numbers else 0
 
 
 def _either_way(grid: Proposal, values: list[Column], items: int) -> Iterator[Proposal]:

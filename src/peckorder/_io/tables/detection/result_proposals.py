@@ -102,7 +102,7 @@ def _may_be_scores(column: Column) -> bool:
     other = Role.ITEM | Role.ENTRY | Role.PLACE | Role.COST | Role.PART | Role.ROUND | Role.CONTEST
     other |= Role.LOSER | Role.FAULT
     return not column.says(other) and all(
-        0 <= n <= 1 or (0 < n < 1000 and n % 0.5 == 0) for n in column.numbers.values()
+        0 <= n <= 1 or (0 < n < 1000 and n % 0.5 == 0) for n in column.usual_numbers
     )
 
 
