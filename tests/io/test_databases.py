@@ -172,6 +172,7 @@ def test_a_cast_of_another_column_does_not_silence_that(tmp_path, duckdb):
 def test_a_point_among_decimal_commas_is_left_to_the_query(tmp_path, duckdb):
     path = save(tmp_path, "winner;loser;n\na;b;1.200\nb;c;900\n")
     assert "could mark thousands" in peckorder.inspect(peckorder.read(path, sql="from input")).warnings[0]
+    assert not peckorder.inspect(peckorder.read(path, sql="select winner, loser from input")).warnings
     source = peckorder.read(path, sql="select winner, loser, replace(n, '.', '')::int as weight from input")
     assert totals(source) == {("a", "b"): 1200, ("b", "c"): 900} and not source.description.warnings
 

@@ -244,9 +244,10 @@ def test_refusals(tmp_path, text, format, message):
         peckorder.inspect(peckorder.read(save(tmp_path, text), format=format))
 
 
-def test_the_edges_of_a_json_graph_can_be_filtered_grouped_and_clustered(tmp_path):
+@pytest.mark.parametrize("nodes", [[*"abc"], [{"id": node} for node in "abc"]], ids=["names", "objects"])
+def test_the_edges_of_a_json_graph_can_be_filtered_grouped_and_clustered(tmp_path, nodes):
     edges = [{"source": u, "target": v, "kind": kind} for u, v, kind in ("abx", "bcy", "cay")]
-    path = save(tmp_path, json.dumps({"nodes": ["a", "b", "c"], "edges": edges}))
+    path = save(tmp_path, json.dumps({"nodes": nodes, "edges": edges}))
     assert totals(peckorder.read(path, where="kind=x")) == {("a", "b"): 1}
     groups = peckorder.rank_groups(path, by="kind")
     assert {kind: result.order for kind, result in groups.items()} == {"x": ["a", "b"], "y": ["b", "c", "a"]}

@@ -120,6 +120,8 @@ def test_a_result_before_a_comment(tmp_path, moves, expected):
     ("content", "layout"),
     [
         ("3: Team #A > Team #B\n1: Team #B > Team #A\n", "one ranking"),
+        ("3:a/5>b/3\n2:a/5>c/1\n", "ABIF"),
+        ("3: a/5 > b/3\n", "ABIF"),
         ("3: a/1 > b/2\n2: b/2 > a/1\n", "one ranking"),
         ("3: a/2 > b/1\n2: b/1 > a/2\n", "one ranking"),
         ("3: a/2, b/1\n2: b/1, a/2\n", "one ranking"),

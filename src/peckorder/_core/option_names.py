@@ -34,6 +34,10 @@ def repeating(**given: Any) -> Iterator[None]:
         _repeated.clear()
 
 
+def repeated() -> dict[str, Any]:
+    return dict(_repeated)
+
+
 def on_command_line() -> bool:
     return _as_flags
 
@@ -62,4 +66,4 @@ def shell_words(words: Iterable[str]) -> str:
 
 def options(**values: Any) -> str:
     """Several options, ready to paste."""
-    return (" " if _as_flags else ", ").join(option(*entry) for entry in (values | _repeated).items())
+    return (" " if _as_flags else ", ").join(option(*entry) for entry in values.items())

@@ -125,7 +125,7 @@ def is_abif(head: str) -> bool:
     return (
         candidates > 1
         or bool(ballots and candidates + metadata)
-        or _are_scored(filled)
+        or _are_scored(filled, unspaced=all(re.match(r"\d+:\S", line) for line in lines))
         or (">" in "".join(filled) and (any(map(_ENCLOSED_NAME.search, filled)) or _are_commented(filled)))
     )
 
@@ -140,8 +140,11 @@ def _are_commented(ballots: list[str]) -> bool:
     )
 
 
-def _are_scored(ballots: list[str]) -> bool:
-    """Whether `/2` is a score. As part of a name it never varies, and need not agree with the order."""
+def _are_scored(ballots: list[str], unspaced: bool) -> bool:
+    """Whether `/2` is a score. As part of a name it never varies, and need not agree with the order.
+
+    With no space after their counts, such lines could not be read as plain rankings.
+    """
     scores: dict[str, set[int]] = {}
     mentions = 0
     for number, ballot in enumerate(ballots):
@@ -158,9 +161,8 @@ def _are_scored(ballots: list[str]) -> bool:
             scores.setdefault(name, set()).add(score)
     if any(name[:1].isdecimal() for name in scores):  # fractions or dates
         return False
-    if mentions > len(scores):
-        return any(len(given) > 1 for given in scores.values())
-    return any("," in ballot for ballot in ballots)
+    varies = any(len(given) > 1 for given in scores.values())
+    return bool(scores) and (varies or unspaced or mentions == len(scores))
 
 
 def _content_lines(head: str) -> list[str]:

@@ -28,7 +28,13 @@ class Options:
 
     def command(self, layout: Layout, preview: str = "", **more: Any) -> str:
         """A new line to paste, which reads the same input with this layout; and what that finds."""
-        given = option_names.options(**{**layout.keywords(), **self.keywords, **more})
+        # Only duels can be grouped or clustered.
+        kept = {
+            k: v
+            for k, v in option_names.repeated().items()
+            if layout.shape in (None, "duels") or k == "min_games"
+        }
+        given = option_names.options(**{**layout.keywords(), **self.keywords, **more, **kept})
         if option_names.on_command_line():  # some shells take no comment on a command's own line
             line, gap = f"peckorder rank {option_names.shell_words(self.paths)} {given}", "\n    "
         else:

@@ -57,6 +57,11 @@ BALLOTS = [
 ITEMS = sorted(BALLOTS[0])
 PLACES = [[ballot.index(item) + 1 for item in ITEMS] for ballot in BALLOTS]
 NUMBERED = [["P2", "P1", "P3"], ["P2", "P3", "P1"], ["P1", "P2", "P3"]]
+STREETS = [
+    ["4th Ave", "8th Ave", "6th Ave"],
+    ["5th Ave", "6th Ave", "4th Ave"],
+    ["4th Ave", "6th Ave", "5th Ave"],
+]
 JUDGES = ["Ann", "Bo", "Cy", "Di", "Ed"]
 WHEN = [f"2031-05-0{day} 10:00" for day in range(1, 6)]
 
@@ -139,6 +144,10 @@ CORPUS = {
         "winner,opponent,winner_goals,opponent_goals", "{w},{l},3,1"
     ),
     "a recipient": games("day,bird,weather,recipient", "{day},{w},wet,{l}"),
+    "a full title over a header with a year": games(
+        "Exported,in May,by Jo\nwinner,loser,2031", "{w},{l},{k}"
+    ),
+    "players as lists in a list": games("", '{{"players": [["{u}", 1500], ["{v}", 1400]], "winner": "{w}"}}'),
     "padded comments": games("winner,loser", "# Week {k},\n{w},{l}"),
     "a comment of two known words": games("% caller callee", "{w} {l}"),
     "no header, weights": games("", "{w} {l} 3", weight=3),
@@ -398,6 +407,17 @@ CORPUS = {
         "model,base,teacher,Ann,Bo\nAsh,P1,P1,9,8\nElm,P2,P1,7,7\nOak,P3,P2,5,6\n",
         [TREES[:3]] * 2,
         format="scores",
+    ),
+    "names that start with an ordinal": ballots(
+        [["voter", "first", "second", "third"], *([k, *order] for k, order in enumerate(STREETS))], STREETS
+    ),
+    "priorities beside an age": ballots(
+        [
+            ["voter", "Age", *ITEMS],
+            *([j, 30, *(f"Priority {p}" for p in row)] for j, row in zip(JUDGES, PLACES, strict=True)),
+        ],
+        format="ranks",
+        transpose=True,
     ),
     "a name that starts like a list": ballots(
         "1. FC > Ash\n1. FC > Elm\n", [["1. FC", "Ash"], ["1. FC", "Elm"]]

@@ -153,9 +153,25 @@ def test_only_the_judges_of_a_grid_are_said_to_run_the_other_way(tmp_path):
     assert [warning for warning in warnings if "lowest='rank')" in warning]
 
 
-def test_a_sound_reading_earns_none(tmp_path):
-    content = lines("left,right,winner,label", lambda k: "{0},{1},{0},left".format(*game(k)))
-    assert peckorder.inspect(save(tmp_path, content)).warnings == []
+@pytest.mark.parametrize(
+    ("content", "keywords"),
+    [
+        (lines("left,right,winner,label", lambda k: "{0},{1},{0},left".format(*game(k))), {}),
+        ("winner_name,loser_name,score\na,b,6-4 6-3\nb,c,3-3 RET\na,c,6-1 6-0\n", {}),
+        ("from,to\nRoe v. Wade,Doe v. Bolton\nDoe v. Bolton,Poe v. Ullman\n", {}),
+        ("day,A,B,C\n2031-01-01,1st,2nd,3rd\n2031-01-02,2nd,1st,3rd\n", {"columns": "2-4"}),
+        ("# candidates: a, b, c\na, b, c\nb, a, c\n", {}),
+    ],
+    ids=[
+        "two outcomes that agree",
+        "a retirement",
+        "court cases",
+        "picked places",
+        "a comment that lists the items",
+    ],
+)
+def test_a_sound_reading_earns_none(tmp_path, content, keywords):
+    assert peckorder.inspect(peckorder.read(save(tmp_path, content), **keywords)).warnings == []
 
 
 def test_rivals_that_disagree_are_both_suggested(tmp_path):

@@ -99,6 +99,13 @@ def test_a_late_list_may_be_the_longest(tmp_path):
     assert totals(source) == {("a", "b"): 25, ("c", "b"): 1, ("c", "a"): 1, ("b", "a"): 1}
 
 
+def test_a_name_that_is_a_number_makes_no_header_of_the_first_list(tmp_path):
+    path = save(tmp_path, "Jaws,Alien,Up\nAlien,Dune\nJaws,Up,1917\n")
+    assert totals(peckorder.read(path, format="rankings", delimiter=",")) == totals(
+        peckorder.read(path, format="rankings")
+    )
+
+
 def test_a_list_that_starts_like_a_comment_is_not_lost_in_silence(tmp_path):
     source = peckorder.read(
         save(tmp_path, "first,second\n# 1,\n# Week 2,\na,# 1\n"),
@@ -117,6 +124,9 @@ def test_a_suggested_command_keeps_the_flags_that_decide_what_is_ranked(tmp_path
     with spelt_as_flags():
         grouped = CliRunner().invoke(app, ["rank", str(path), "--group-by", "league"])
         plain = CliRunner().invoke(app, ["rank", str(path)])
+        path = save(tmp_path, "task,model,accuracy\nx,a,3\nx,b,2\ny,a,5\ny,b,4\n")
+        contests = CliRunner().invoke(app, ["rank", str(path), "--group-by", "task", "--min-games", "1"])
+    assert "--value accuracy --min-games 1\n" in contests.stderr
     assert "--weight votes --group-by league" in grouped.stderr
     assert "--weight votes\n" in plain.stderr
 

@@ -107,6 +107,8 @@ def test_lower_is_better_in_some_columns(read):
 def test_a_picked_column_is_read_or_warned_of(read):
     content = "model,acc,time,maker\na,3,30 ms,x\nb,2,40 ms,x\nc,1,900 ms,y\n"
     assert totals(read(content, columns="acc,time", lowest="time")) == dict.fromkeys(CHAIN, 2)
+    assert totals(read(content, lowest="time")) == dict.fromkeys(CHAIN, 2)
+    assert "lowest='time'" in read(content, format="scores", columns="acc,time").description.warnings[0]
     source = read(content, format="scores", item="model", columns="2-")
     assert totals(source) == CHAIN and "not read: 'time', 'maker'" in source.description.warnings[0]
     with pytest.raises(peckorder.InputError, match="row 3: 'Bo' is 'godo'"):
@@ -116,6 +118,11 @@ def test_a_picked_column_is_read_or_warned_of(read):
             levels="good>bad",
             columns="Al,Bo",
         )
+
+
+def test_framed_numbers_that_a_grid_of_voters_leaves_out_are_named(read):
+    source = read("task,rows,cols,quick,merge\nsort,9,3,30 ms,20 ms\n", format="ranks", transpose=True)
+    assert "not read: 'quick', 'merge'" in source.description.warnings[0]
 
 
 def test_a_weight_that_is_turned_off_is_no_item(read):

@@ -109,8 +109,10 @@ def read_rankings(file: InputFile, options: Options) -> Source:
 
 
 def _ends_in_items(line: str, separator: str, items: set[Hashable]) -> bool:
-    rest = [name.strip() for name in line.rstrip(separator).split(separator)[1:]]
-    return separator in "\t,;|" and bool(rest) and items.issuperset(rest)
+    """Not if it only lists them, as '# candidates: a, b, c' does."""
+    first, *rest = (name.strip() for name in line.rstrip(separator).split(separator))
+    listing = re.sub(r".*:|^#", "", first).strip() in items
+    return separator in "\t,;|" and bool(rest) and items.issuperset(rest) and not listing
 
 
 def _first_stands_apart(ballots: FlatBallots) -> bool:

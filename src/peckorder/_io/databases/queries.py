@@ -157,10 +157,10 @@ class _Views:
         """For a column of numbers that stays text, unless the query casts it."""
         if self._words.casts(heading):
             return
-        if column.unclear:
+        if column.unclear and self._words.may_use(heading):
             yield (
                 f"the column {heading!r} holds {column.unclear!r}, whose point could mark thousands or "
-                "decimals, so it is left as text; if it is used, say which, as in replace(..., '.', '')::int"
+                "decimals, so it is left as text; say which, as in replace(..., '.', '')::int"
             )
         elif column.obstacles and self._words.names(heading) and _COMPARISON.search(self._query):
             cells = " and ".join(repr(cell[:40]) for cell in column.obstacles)

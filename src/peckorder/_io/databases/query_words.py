@@ -10,6 +10,7 @@ from peckorder._io.databases.database import quoted
 from peckorder._io.databases.engine import Engine
 
 _TEXT_CONSTANT = re.compile(r"'[^']*+'")
+_ANY = "*"
 # The parts of a parse tree that hold constants, and the names of tables, functions and types.
 _NO_COLUMNS = {
     "alias",
@@ -36,6 +37,9 @@ class QueryWords:
         used = self._uses is None or any((column.casefold(), cast) in self._uses for cast in (False, True))
         return used and mentions(self._bare, column)
 
+    def may_use(self, column: str) -> bool:
+        return self._uses is None or (_ANY, False) in self._uses or self.names(column)
+
     def casts(self, column: str) -> bool:
         return (column.casefold(), True) in (self._uses or ())
 
@@ -52,6 +56,8 @@ def _uses(tree: Any) -> Iterator[tuple[str, bool]]:
         elif isinstance(node, dict) and node.get("class") == "COLUMN_REF":
             yield node["column_names"][-1].casefold(), cast
         elif isinstance(node, dict):
+            if node.get("class") in ("STAR", "POSITIONAL_REFERENCE"):
+                yield _ANY, False
             cast = cast or node.get("class") == "CAST"
             waiting += ((child, cast) for key, child in node.items() if key not in _NO_COLUMNS)
 

@@ -129,7 +129,9 @@ class Column:
     @property
     def framed_as_result(self) -> bool:
         """As 'Ranked 1' is. Cells such as 'Project 4' are more likely names."""
-        return bool(self.framing and (Role.PLACE | Role.MARK).keys() & words_of(" ".join(self.framing)))
+        return bool(
+            self.framing and (Role.PLACE | Role.ORDER | Role.MARK).keys() & words_of(" ".join(self.framing))
+        )
 
     @cached_property
     def dated(self) -> bool:

@@ -85,12 +85,14 @@ def find_header(lines: Sequence[str], wanted: Layout) -> Heading | None:
 
 
 def _is_among_rows(at: int, filled: list[tuple[int, str]], separator: str) -> bool:
-    """Whether a line has only rows above it, and has numbers or is made of items, as 'left' may be."""
+    """Whether a line has only rows above it, and cells that other rows have too, as they may have 'left'."""
     rows = {number: cells_of(line, separator) for number, line in filled}
     own, above = rows[at], [cells for number, cells in rows.items() if number < at]
-    others = {cell for cells in rows.values() if cells != own for cell in cells[:2]}
-    like_a_row = others.issuperset(own[:2]) or (any(map(is_number, own)) and all(map(all, above)))
-    return bool(above) and all(len(cells) == len(own) for cells in above) and like_a_row
+    others = [cells for cells in rows.values() if cells != own]
+    arc = {cell for cells in others for cell in cells[:2]}.issuperset(own[:2])
+    words = (cell for cells in others for cell in cells if cell and not is_number(cell))
+    scored = any(map(is_number, own)) and not set(own).isdisjoint(words)
+    return bool(above) and all(len(cells) == len(own) for cells in above) and (arc or scored)
 
 
 def _evident_heading(lines: Sequence[str], wanted: Layout) -> Heading:

@@ -52,6 +52,8 @@ def seems_header(first: list[str], rest: list[list[str]], wanted: Layout) -> boo
         return any(_is_word(cell) for number, cell in enumerate(first, 1) if str(number) == wanted.weight)
     below = {cell for row in rest for cell in row}
     numbered = [cell for number, cell in enumerate(first, 1) if str(number) in wanted.named]
+    if wanted.format == "rankings" and not wanted.transpose and len({*filter(_is_word, first)} & below) > 1:
+        return False
     outcomes = [cell for number, cell in enumerate(first, 1) if str(number) == wanted.outcome]
     if any(_is_value(c) or c in below or (c in outcomes and numbered.count(c) > 1) for c in numbered if c):
         return False

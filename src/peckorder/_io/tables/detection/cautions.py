@@ -14,7 +14,7 @@ from peckorder._io.tables.detection.pairs import Pair
 from peckorder._io.tables.detection.result_proposals import unknown_words
 from peckorder._io.tables.detection.trials import Trial
 from peckorder._io.tables.headings import Role, is_known
-from peckorder._io.tables.shapes.codings import TIE, by_score, marks_ties
+from peckorder._io.tables.shapes.codings import TIE, marks_ties
 from peckorder._io.tables.shapes.outcomes import Outcomes, no_winner
 
 # Fewer counts than this may rise from row to row by chance.
@@ -74,7 +74,7 @@ def _other_results(trial: Trial) -> Iterator[Sign]:
         usual = column.is_called(Role.USUAL_OUTCOME | Role.SCORE)
         if marks_ties(column) and any(map(to_truth, column.counts)):
             yield sign(but, "to count ties", outcome=column.name)
-        elif usual and (ties := [cell for cell in column.counts if TIE in (no_winner(cell), by_score(cell))]):
+        elif usual and (ties := [cell for cell in column.counts if _is_tie(cell)]):
             yield sign(but, "to count ties", outcome=column.name, outcomes="=tie,".join([*ties, "*=first"]))
         elif judging and len(column.counts) > 1 and Outcomes(*sides[:2], column).coverage == 1:
             yield sign(but, "to go by that", outcome=column.name)
@@ -84,6 +84,11 @@ def _other_results(trial: Trial) -> Iterator[Sign]:
     bare = not table.headed and trial.layout.weight == "3"
     if bare and set(table.columns[-1].numbers.values()) in ({0, 1}, {0, 1, 2}, {0, 0.5, 1}):
         yield sign("and column 3 is read as a weight", "if it is an outcome", outcome="3", weight=None)
+
+
+def _is_tie(cell: str) -> bool:
+    """Not a level score with a remark, as in '3-3 RET'."""
+    return no_winner(cell) == TIE or bool(re.fullmatch(r"(\d+) ?[-:\u2013] ?\1", cell))
 
 
 def _meanings(trial: Trial) -> Iterator[Sign]:

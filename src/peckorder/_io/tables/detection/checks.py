@@ -68,20 +68,22 @@ def _longer_lists(trial: Trial) -> Iterator[Sign]:
     first = trial.sides[:1] or (table.pick(layout.picked)[:1] if layout.picked else [])
     entry = re.fullmatch(r"(.+?)\.0(\..+)?", first[0].heading) if first else None
     for lists in table.headed_by(entry[1]) if entry else ():
-        if lists.at in table.compound and max(map(_entries, lists.counts), default=0) > 2:
+        if lists.at in table.compound and any(
+            _entries(cell, ties=not trial.sides) > 2 for cell in lists.counts
+        ):
             best = layout.outcome
             picks = trial.changed(sides=(), outcome=None, winner=best, picked=(lists.name,)) if best else None
             message = f"only two entries of {lists} are read, though some rows have more"
             yield Sign(message, picks, "if the best beats them all", Doubt.GRAVE)
 
 
-def _entries(cell: str) -> int:
-    """How many a JSON list has, with those of the lists within it."""
+def _entries(cell: str, ties: bool) -> int:
+    """How many a JSON list has. If lists within it are ties, each of their entries counts."""
     try:
         found = json.loads(cell) if cell.startswith("[") else []
     except (ValueError, RecursionError):
         return 0
-    return sum(len(entry) if isinstance(entry, list) else 1 for entry in found)
+    return sum(len(entry) if ties and isinstance(entry, list) else 1 for entry in found)
 
 
 def _games_from_both_sides(trial: Trial) -> Iterator[Sign]:
@@ -142,7 +144,11 @@ def _columns_in_reverse(trial: Trial) -> Iterator[Sign]:
     if layout.format != "scores" or layout.transpose or layout.levels or layout.lowest:
         return
     columns = [column for column in trial.grid.values if column.numeric]
-    costs = [column for column in columns if column.says(Role.COST) or column.is_called(Role.USUAL_PLACE)]
+    costs = [
+        column
+        for column in trial.grid.values
+        if column.filled and (column.says(Role.COST) or column.is_called(Role.USUAL_PLACE))
+    ]
     if turned := costs or _against_the_rest(columns[:MOST_SEARCHED_COLUMNS]):
         remedy = trial.changed(lowest=tuple(str(c.at + 1) if "," in c.name else c.name for c in costs))
         message = f"the highest is taken to be best, though lower may be better in {listed(turned, 4)}"
@@ -211,6 +217,8 @@ def _odd_items(trial: Trial) -> Iterator[Sign]:
     shared = set.intersection(*map(set, map(words_of, items))) if across and len(items) > 2 else set()
     headings = partial(_is_heading, shared & Role.COST.keys())  # 'Ash time' and 'Elm time' name their items
     kinds: _Tests = {"headings": headings} if across else _NO_NAMES
+    if trial.layout.shape == "contests":
+        kinds = {**kinds, "duels": VERSUS.fullmatch}
     for kind, test in kinds.items():
         if len(found := [*filter(test, items)]) >= max(2, len(items) / 2):
             yield Sign(f"its items would be {kind}, such as {found[0][:60]!r}", doubt=Doubt.FAINT)
@@ -235,7 +243,6 @@ def _is_measurement(name: str) -> bool:
 
 _NO_NAMES: _Tests = {
     "dates": is_date,
-    "duels": VERSUS.fullmatch,
     "measurements": _is_measurement,
     "records": re.compile(r"[{\[]['\"{\[]").match,
 }

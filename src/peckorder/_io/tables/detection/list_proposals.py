@@ -24,7 +24,7 @@ def propose_lists(table: Table, wanted: Layout) -> Iterator[Proposal]:
         return
     if wanted.picked:
         if not any(column.numeric for column in table.pick(wanted.picked)):
-            yield Proposal(lists, "lists of names", Items.SHOWN, Result.SHOWN)
+            yield Proposal(lists, "lists of names", Items.SHOWN, Result.SHOWN, gives_way=True)
         return
     if table.ragged and not wanted.transpose:
         if len({cell in c.numbers for c in table.columns for cell in c.counts}) == 1:  # names are of one kind

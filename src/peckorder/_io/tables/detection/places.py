@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from peckorder._io.tables.cells import to_place
 from peckorder._io.tables.column import Column
 from peckorder._io.tables.detection.evidence import Result
-from peckorder._io.tables.detection.runs import counts_places, places_in, question
+from peckorder._io.tables.detection.runs import counts_places, is_labelled, places_in, question
 from peckorder._io.tables.headings import Role, Words, without_affixes
 from peckorder._io.tables.layouts import Layout
 
@@ -78,14 +78,14 @@ def are_places(run: list[Column]) -> bool:
     zero = any(0 in column.numbers.values() for column in run)  # the best place, none, or the least points
     if zero or not first.table.headed or (first.says(Role.MARK) and "rank" not in first.words):
         return False
-    worded = any(map(ORDINAL.match, cells))
+    worded = any(map(ORDINAL.match, cells)) and not any(map(is_labelled, run))
     if worded or (first.says(Role.ORDER) and question(first)):
         return True
     # Under 'rank1' and 'rank2', or as 'P1' under 'first', the numbers may be the items, in order.
     numbered = all(re.fullmatch(r"(rank|choice|pref\w*)\W?\d+", column.heading, re.I) for column in run)
     numbered = numbered or all(counts_places(column) and not column.numeric for column in run)
     several = len(run) > 2 and max(column.filled for column in run) > 2
-    bare = any(to_place(cell) > 0 for cell in cells)
+    bare = first.framed_as_result or any(to_place(cell) > 0 for cell in cells)
     return several and bare and not numbered and share_in_order(run) >= 0.6
 
 

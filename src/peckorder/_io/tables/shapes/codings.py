@@ -69,7 +69,7 @@ def candidates(first: Column, second: Column, column: Column) -> list[Coding]:
     named = _subjects(first, second, family, column.words)
     faring = [_turned(coding, named == {1 - first_side}) for coding in _for_one_side(column, bool(named))]
     # In chess, White's points come first whatever the order of the columns.
-    score = Coding("a score", by_score, positional=family != "colour")
+    score = Coding("a score", _score, positional=family != "colour")
     score = _turned(score, (family, first_side) == ("colour", 1))
     faring = [score, *(c._replace(positional=not named) for c in faring)]
     return [*naming, numbered, *faring] if family == "index" and not named else [*naming, *faring, numbered]
@@ -189,7 +189,7 @@ def _compared(ours: float, theirs: float) -> float:
     return math.nan if math.isnan(ours - theirs) else float(ours > theirs)
 
 
-def by_score(cell: str) -> float:
+def _score(cell: str) -> float:
     if found := _SCORE.fullmatch(cell):
         return _compared(to_points(found[1], True), to_points(found[2], True))
     return TIE if cell in ("½", "1/2") else _FORFEITS.get(cell.replace(" ", ""), math.nan)

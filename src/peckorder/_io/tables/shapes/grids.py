@@ -129,7 +129,7 @@ def grid_columns(table: Table, layout: Layout) -> GridColumns:
 
 def _value_test(layout: Layout, picked: list[Column]) -> Callable[[Column], bool]:
     """A column that is picked by itself, and not by a range or a wildcard, needs less evidence."""
-    stated = {*map(plain, layout.picked)}
+    stated = {*map(plain, [*layout.picked, *layout.lowest])}
     singled = [column for column in picked if {plain(column.heading), str(column.at + 1)} & stated]
     if layout.levels:
         return partial(_holds_levels, Levels(layout.levels), singled)
@@ -306,7 +306,7 @@ class GridRows:
         used = {*(names.parts if names else ()), *values, *totals, *self._scan.used}
         expected = table.pick(self._layout.picked) if self._layout.picked else table.columns
         if self._layout.transpose and not self._layout.picked:  # a form has many other questions
-            expected = [column for column in expected if column.is_called(Role.WEIGHT)]
+            expected = [column for column in expected if column.is_called(Role.WEIGHT) or column.framing]
         if ignored := [column for column in expected if column not in used and column.heading]:
             warnings.append(f"{table.name}: columns not read: {listed(ignored)}")
         return warnings

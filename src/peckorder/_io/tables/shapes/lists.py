@@ -46,7 +46,9 @@ def list_columns(table: Table, layout: Layout) -> list[Column]:
     if layout.picked:
         return [column for column in table.pick(layout.picked) if column is not weight]
     others = [column for column in table.columns if column is not weight and not column.identifying]
-    return [column for column in others if not column.numeric] if any(c.textual for c in others) else others
+    # With no header, a name such as 1917 may be all that a column has, where most lists have ended.
+    counts = [c for c in others if c.numeric and (table.headed or all(map(c.numbers.__contains__, c.cells)))]
+    return [column for column in others if column not in counts] if any(c.textual for c in others) else others
 
 
 def read_lists(scan: Scan, layout: Layout) -> Source:
