@@ -116,6 +116,7 @@ def ordinal(place):
     return ("1st", "2nd", "3rd", "4th")[place - 1]
 
 
+BY_NUMBER = {(number(u), number(v)): n for (u, v), n in ballots("").totals.items()}
 NAMED = "{w}", "{w}", "tie"
 GOALS = "3,1", "0,2", "1,1"
 CORPUS = {
@@ -238,6 +239,9 @@ CORPUS = {
     "outcomes that are run-together headings": coded(
         "leftagent,rightagent,red_item,blue_item,choice", "{i},{j},leftagent", "{j},{i},rightagent"
     ),
+    "outcomes that head another pair": coded(
+        "sample_a,sample_b,player_left,player_right,victor", "{i},{j},sample_a", "{j},{i},sample_b"
+    ),
     "no header, outcomes": coded("", "1", "0", "0.5"),
     # Two sides and two scores.
     **{
@@ -251,6 +255,7 @@ CORPUS = {
     "scores under the sides' words": coded(
         "gull,tern,gull_goals,tern_goals,wind,tide,crowd", *(f"{goals},4,2,90" for goals in GOALS)
     ),
+    "stated sides under a word for goals": coded("placar_a,placar_b,goals_a,goals_b", *GOALS, sides=(1, 2)),
     "sides and scores that share a word": coded("runs_bot_1,runs_bot_2,runs_1,runs_2", *GOALS),
     "wins under the sides' words, all 1 or 2": Sample(
         "gull,tern,gull_wins,tern_wins\na,b,3,1\nb,c,0,2\nc,a,4,1\n",
@@ -343,7 +348,10 @@ CORPUS = {
     ),
     "numbered papers and their reviewers": contests(
         "reviewer,paper,score", "r{k},{id},{value}", value="score"
-    )._replace(totals={(number(u), number(v)): n for (u, v), n in ballots("").totals.items()}),
+    )._replace(totals=BY_NUMBER),
+    "numbered items in named groups": contests(
+        "club,method,measured", "c{k},{id},{value}", value="measured"
+    )._replace(totals=BY_NUMBER),
     "stated contests": contests("x,y,z", "{k},{item},{value}", contest="x", item="y", value="z"),
     # Grids.
     "places by item": by_item("tree", JUDGES),
@@ -408,6 +416,11 @@ CORPUS = {
         [TREES[:3]] * 2,
         format="scores",
     ),
+    "an item called Tiempo, whose places rise": ballots(
+        "judge,Ash,Tiempo,Elm\nAnn,2,1,3\nBo,1,2,3\nCy,2,3,1\n",
+        [["Tiempo", "Ash", "Elm"], ["Ash", "Tiempo", "Elm"], ["Elm", "Ash", "Tiempo"]],
+    ),
+    "lists beside a measure called worse": listing(["text", "worse"], lambda b: [";".join(b), 0.5]),
     "names that start with an ordinal": ballots(
         [["voter", "first", "second", "third"], *([k, *order] for k, order in enumerate(STREETS))], STREETS
     ),

@@ -155,8 +155,8 @@ class Column:
         """Whether it seems to number or date the rows, and so to measure nothing."""
         if self.dated or self.constant or self.at == self.table.row_names:
             return True
-        words = self.all_words
-        if words[-1:] == ("id",) or "timestamp" in words:
+        words = self.firm_words
+        if self.all_words[-1:] == ("id",) or "timestamp" in self.all_words:
             return True
         values = [self.numbers.get(cell, math.nan) for cell in self.cells if cell]
         rising = all(a.is_integer() and a < b for a, b in itertools.pairwise(values))

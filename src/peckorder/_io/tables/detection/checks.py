@@ -31,7 +31,7 @@ def signs(trial: Trial) -> list[Sign]:
     plain = trial.layout.winner and trial.sides and (trial.stated or trial.sides[0].words[:1] in _PLAIN)
     checks = []
     if not plain:
-        checks += [_self_comparisons, _longer_lists, _games_from_both_sides, _sides_apart]
+        checks += [_self_comparisons, _other_sides_named, _longer_lists, _games_from_both_sides, _sides_apart]
         checks += [_columns_in_reverse, _places_in_reverse, _several_measures]
     if not (plain or trial.stated) and trial.layout.shape != "matrix":
         checks += [_odd_items, _odd_lists, _no_item_meets_two]
@@ -60,6 +60,21 @@ def _self_comparisons(trial: Trial) -> Iterator[Sign]:
         joined = next(remedies, None)  # among few items, many mirror matches are usual
         doubt = Doubt.FAINT if Pair.of(trial.sides).pooled and not joined else Doubt.STRONG
         yield Sign(message, joined, "if each name has two parts", doubt)
+
+
+def _other_sides_named(trial: Trial) -> Iterator[Sign]:
+    """An outcome may give the headings of another pair, whose markers are not those of the sides."""
+    if not (trial.sides and trial.layout.outcome) or trial.stated:
+        return
+    table, outcome = trial.table, trial.table.column(trial.layout.outcome)
+    named = [column for cell in outcome.counts for column in table.headed_by(cell) if column.textual]
+    if (
+        len(named) == 2
+        and (others := Pair.of(sorted(named, key=lambda c: c.at))).family != Pair.of(trial.sides).family
+    ):
+        message = f"{outcome} gives the headings of {others.first} and {others.second}"
+        doubt = Doubt.GRAVE if others.entries and trial.sides[0].numeric else Doubt.NONE
+        yield Sign(message, trial.changed(sides=others.names), "if those are the sides", doubt)
 
 
 def _longer_lists(trial: Trial) -> Iterator[Sign]:
@@ -301,7 +316,7 @@ def _stray_picks(trial: Trial) -> Iterator[Sign]:
     for column in trial.unused:
         words = set(column.firm_words)
         picking = not words.isdisjoint(picks) and words.issubset(picks | Role.ITEM | Role.NAME | Role.SERIAL)
-        if not (picking and column.filled):
+        if not (picking and column.filled) or any(n % 1 for n in column.numbers.values()):
             continue
         if column.share(set(trial.reading.items).__contains__) <= 0.5:
             message = f"{column} does not name the items of the lists, which may be in no order"

@@ -100,7 +100,8 @@ def _overruled(other: Proposal, duels: list[Proposal], table: Table) -> bool:
     shown = {c.name for c in table.pick(other.layout.picked)} if other.layout.shape == "picks" else set()
 
     def is_likely(duel: Proposal) -> bool:
-        rivalled = itemised or (shown and shown.isdisjoint(duel.layout.sides))
+        headed = duel.layout.outcome and table.column(duel.layout.outcome).says(Role.OUTCOME)
+        rivalled = itemised or (shown and shown.isdisjoint(duel.layout.sides) and not headed)
         return duel.result >= (Result.SHOWN if rivalled else Result.HINTED)
 
     return any(map(is_likely, duels))

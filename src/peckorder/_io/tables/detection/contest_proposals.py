@@ -47,21 +47,21 @@ def propose_contests(table: Table, wanted: Layout) -> Iterator[Proposal]:
         others = [
             c for c in table.columns[:MOST_SEARCHED_COLUMNS] if c is not result.column and c not in stated
         ]
-        found, factorial = {}, set()
+        found: dict[Column, list[Column]] = {}
+        plainly_keyed: dict[Column, list[Column]] = {}
         for item in [table.column(wanted.item)] if wanted.item else _item_columns(others):
             keys = stated or _contest_columns(item, result.places, others)
-            if keys is None and not result.places:  # then the keys could as well be what is ranked
-                keys = _factors(item, others)
-                factorial.add(item)
             if keys is not None and (_distinct(item, keys) or not keys):
-                found[item] = keys
-        named = _best_named(found, result.places)
+                found[item] = plainly_keyed[item] = keys
+            elif keys is None and not result.places and (factors := _factors(item, others)):
+                found[item] = factors  # any of which could as well be what is ranked
+        named = _best_named(plainly_keyed, result.places) or _best_named(found, result.places)
         for item, keys in found.items():
             row_id = keys and item.unique and item.identifying and not item.says(Role.ITEM | Role.ENTRY)
             evidence = _evidence(result, item, keys, wanted, one_place)
             if evidence is None or (row_id and not wanted.item):
                 continue
-            if wanted.item or named == [item] or (len(found) == 1 and item.textual and item not in factorial):
+            if wanted.item or named == [item] or (not named and [*plainly_keyed] == [item] and item.textual):
                 items = Items.SINGLED
             else:
                 likely = _is_likely(item, keys, named or [*found], result.places)

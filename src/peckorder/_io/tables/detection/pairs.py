@@ -1,7 +1,7 @@
 """Pairs of columns that may hold the two sides of a duel, or a number for each side."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from peckorder._io.tables.cells import to_truth
@@ -80,10 +80,10 @@ def listed(table: Table, choices: Iterable[tuple[str, str]]) -> Pair | None:
     return next((Pair.of(map(table.column, pair)) for pair in found), None)
 
 
-def marked(table: Table) -> list[Pair]:
+def marked(table: Table, besides: Collection[Column] = ()) -> list[Pair]:
     """Columns whose headings differ only by opposite markers, as 'home_team' and 'away_team' do."""
     found: dict[tuple[str, Words], tuple[list[Column], list[Column]]] = {}
-    for column in table.columns:
+    for column in (column for column in table.columns if column not in besides):
         for family, side, stem in markings(column.words):
             found.setdefault((family, stem), ([], []))[side].append(column)
             if family == "own" and side == 1 and column.says(Role.ITEM):  # 'opponent_team' beside 'team'
@@ -139,7 +139,7 @@ def numbers_for(sides: Pair) -> list[Pair]:
     )
     found = [
         pair._replace(first=pair.second, second=pair.first) if side else pair
-        for pair in marked(table)
+        for pair in marked(table, besides=sides[:2])
         if pair.family == family or not family or (counted and pair.family in ("letter", "number"))
     ]
     if not family:  # the sides' own words may mark their numbers, as in 'gull_wins' and 'tern_wins'
