@@ -7,7 +7,8 @@ import os
 import sys
 
 # Imports and the compiler make many lasting objects, which the default of 700 would scan again and again.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+# A plain run makes fewer than this, and so is spared even one scan.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
