@@ -252,3 +252,13 @@ def test_the_edges_of_a_json_graph_can_be_filtered_grouped_and_clustered(tmp_pat
     groups = peckorder.rank_groups(path, by="kind")
     assert {kind: result.order for kind, result in groups.items()} == {"x": ["a", "b"], "y": ["b", "c", "a"]}
     assert len(peckorder.rank(path, cluster="kind").clusters) == 2
+
+
+def test_a_condition_does_not_direct_an_undirected_graph(tmp_path):
+    graph = {
+        "directed": False,
+        "nodes": [{"id": "a"}],
+        "edges": [{"source": "a", "target": "b", "kind": "x"}],
+    }
+    with pytest.raises(peckorder.InputError):
+        peckorder.read(save(tmp_path, json.dumps(graph)), where="kind=x")

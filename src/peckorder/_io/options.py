@@ -28,12 +28,9 @@ class Options:
 
     def command(self, layout: Layout, preview: str = "", **more: Any) -> str:
         """A new line to paste, which reads the same input with this layout; and what that finds."""
-        # Only duels can be grouped or clustered.
-        kept = {
-            k: v
-            for k, v in option_names.repeated().items()
-            if layout.shape in (None, "duels") or k == "min_games"
-        }
+        kept = option_names.repeated()
+        if layout.shape not in (None, "duels"):  # only duels can be grouped or clustered
+            kept = {keyword: value for keyword, value in kept.items() if keyword == "min_games"}
         given = option_names.options(**{**layout.keywords(), **self.keywords, **more, **kept})
         if option_names.on_command_line():  # some shells take no comment on a command's own line
             line, gap = f"peckorder rank {option_names.shell_words(self.paths)} {given}", "\n    "

@@ -577,6 +577,17 @@ def test_a_sheet_with_two_weak_headings_among_others_is_no_rival(tmp_path):
     assert totals(save(tmp_path, workbook(**sheets))) == {("a", "b"): 1}
 
 
+def test_sides_from_two_lists_may_have_any_number_of_entries(tmp_path):
+    def row(winner, turns):
+        talk = {f"talk_{side}": [{"model": side}] * turns for side in "ab"}
+        return json.dumps(talk | {"winner": winner}) + "\n"
+
+    source = peckorder.read(
+        save(tmp_path, row("a", 2) + row("b", 4)), sides=("talk_a.0.model", "talk_b.0.model")
+    )
+    assert totals(source) == {("a", "b"): 1, ("b", "a"): 1} and not source.description.warnings
+
+
 def test_a_tie_at_the_top_of_every_list_stays_a_tie(tmp_path):
     rows = '{"ranking": [["a", "b"], ["c"]]}\n{"ranking": [["c", "b"], ["a"]]}\n'
     assert totals(save(tmp_path, rows)) == dict.fromkeys(map(tuple, ("ac", "bc", "ca", "ba")), 1)

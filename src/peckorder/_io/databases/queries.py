@@ -182,11 +182,11 @@ class _Views:
     def _names_first_row(self, table: Table) -> bool:
         """A header of unknown words looks like any other row, until the query or a flag uses them."""
         flagged = {*map(plain, self._options.wanted.headings)}
-        cells = [
-            cell for column in table.columns for cell in column.cells[:1] if cell and not is_number(cell)
-        ]
+        cells = (cell for column in table.columns for cell in column.cells[:1])
         return any(
-            self._words.names(c) or (plain(c) in flagged and not mentions(self._query, c)) for c in cells
+            self._words.names(cell) or (plain(cell) in flagged and not mentions(self._query, cell))
+            for cell in cells
+            if cell and not is_number(cell)
         )
 
     def _name_input(self, parts: list[str]) -> None:

@@ -125,7 +125,8 @@ def _rows_in(document: dict[str, Any], file: InputFile) -> list[Record]:
         index = document.get("index")
         return _named(index, rows) if isinstance(index, list) and len(index) == len(rows) else [*rows]
     if lists := [key for key, value in document.items() if _holds(value, dict)]:
-        if sorted(lists) in (["edges", "nodes"], ["links", "nodes"]):  # a graph, whose edges are the rows
+        graph = sorted(lists) in (["edges", "nodes"], ["links", "nodes"])
+        if graph and document.get("directed") is not False:  # its edges are the rows
             return document[min(lists)]
         if len(lists) > 1:
             return _stacked({key: document[key] for key in lists}, file)

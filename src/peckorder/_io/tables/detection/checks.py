@@ -68,10 +68,8 @@ def _other_sides_named(trial: Trial) -> Iterator[Sign]:
         return
     table, outcome = trial.table, trial.table.column(trial.layout.outcome)
     named = [column for cell in outcome.counts for column in table.headed_by(cell) if column.textual]
-    if (
-        len(named) == 2
-        and (others := Pair.of(sorted(named, key=lambda c: c.at))).family != Pair.of(trial.sides).family
-    ):
+    others = Pair.of(sorted(named, key=lambda column: column.at)) if len(named) == 2 else None
+    if others and others.family != Pair.of(trial.sides).family:
         message = f"{outcome} gives the headings of {others.first} and {others.second}"
         doubt = Doubt.GRAVE if others.entries and trial.sides[0].numeric else Doubt.NONE
         yield Sign(message, trial.changed(sides=others.names), "if those are the sides", doubt)
@@ -80,12 +78,12 @@ def _other_sides_named(trial: Trial) -> Iterator[Sign]:
 def _longer_lists(trial: Trial) -> Iterator[Sign]:
     """Columns such as 'shown.0' and 'shown.1' are entries of lists, which may have more in other rows."""
     table, layout = trial.table, trial.layout
-    first = trial.sides[:1] or (table.pick(layout.picked)[:1] if layout.picked else [])
-    entry = re.fullmatch(r"(.+?)\.0(\..+)?", first[0].heading) if first else None
-    for lists in table.headed_by(entry[1]) if entry else ():
-        if lists.at in table.compound and any(
-            _entries(cell, ties=not trial.sides) > 2 for cell in lists.counts
-        ):
+    read = trial.sides or (table.pick(layout.picked) if layout.picked else [])
+    entry = re.fullmatch(r"(.+?)\.0(\..+)?", read[0].heading) if read else None
+    if not entry or not read[-1].heading.startswith(f"{entry[1]}."):
+        return
+    for lists in table.headed_by(entry[1]):
+        if any(_entries(cell, ties=not trial.sides) > 2 for cell in lists.counts):
             best = layout.outcome
             picks = trial.changed(sides=(), outcome=None, winner=best, picked=(lists.name,)) if best else None
             message = f"only two entries of {lists} are read, though some rows have more"
@@ -158,13 +156,9 @@ def _columns_in_reverse(trial: Trial) -> Iterator[Sign]:
     layout = trial.layout
     if layout.format != "scores" or layout.transpose or layout.levels or layout.lowest:
         return
-    columns = [column for column in trial.grid.values if column.numeric]
-    costs = [
-        column
-        for column in trial.grid.values
-        if column.filled and (column.says(Role.COST) or column.is_called(Role.USUAL_PLACE))
-    ]
-    if turned := costs or _against_the_rest(columns[:MOST_SEARCHED_COLUMNS]):
+    judges = [column for column in trial.grid.values if column.filled]
+    costs = [column for column in judges if column.says(Role.COST) or column.is_called(Role.USUAL_PLACE)]
+    if turned := costs or _against_the_rest([c for c in judges if c.numeric][:MOST_SEARCHED_COLUMNS]):
         remedy = trial.changed(lowest=tuple(str(c.at + 1) if "," in c.name else c.name for c in costs))
         message = f"the highest is taken to be best, though lower may be better in {listed(turned, 4)}"
         yield Sign(message, remedy if costs else None, doubt=Doubt.SLIGHT)
@@ -318,13 +312,10 @@ def _stray_picks(trial: Trial) -> Iterator[Sign]:
         picking = not words.isdisjoint(picks) and words.issubset(picks | Role.ITEM | Role.NAME | Role.SERIAL)
         if not (picking and column.filled) or any(n % 1 for n in column.numbers.values()):
             continue
+        passed_over = column.share(first.counts.__contains__) > 0.5 > column.share_among([first])
         if column.share(set(trial.reading.items).__contains__) <= 0.5:
             message = f"{column} does not name the items of the lists, which may be in no order"
             yield Sign(message, doubt=Doubt.NONE if ranked else Doubt.SLIGHT)
-        elif (
-            column.says(Role.WINNER)
-            and not ranked
-            and column.share(first.counts.__contains__) > 0.5 > column.share_among([first])
-        ):
+        elif column.says(Role.WINNER) and passed_over and not ranked:
             remedy = trial.changed(format=None, winner=column.name)
             yield Sign(f"each row is read as a ranking, though {column} is seldom its first", remedy)

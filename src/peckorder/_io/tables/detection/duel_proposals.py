@@ -97,12 +97,9 @@ def _sides(table: Table, wanted: Layout) -> Iterator[tuple[Pair, Items]]:
     for sides in sorted(likely, key=lambda pair: "id" in pair.first.words)[:_MOST_CHOICES]:
         # Beside a column such as 'most liked' that draws on them, they may be any choices.
         picks = [c for c in verdicts if c.only_picks and c.share_among(sides[:2]) > 0.5 and c.words[1:]]
-        shown = (
-            len(pooled) == 1
-            and not picks
-            and (sides.pooled or len(columns) - len(wanted.named) == 2 or not wanted.named)
-        )
-        yield sides, Items.SHOWN if shown else Items.HINTED
+        # With no header, a stated result may leave other columns than the first two.
+        rivalled = picks or (wanted.named and not sides.pooled and len(columns) - len(wanted.named) != 2)
+        yield sides, Items.SHOWN if len(pooled) == 1 and not rivalled else Items.HINTED
 
 
 def _is_verdict(column: Column, columns: list[Column]) -> bool:

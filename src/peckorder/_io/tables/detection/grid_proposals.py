@@ -222,11 +222,8 @@ def _scores_by_voter(table: Table, wanted: Layout) -> Iterator[Proposal]:
         return
     first, stated = table.columns[0], bool(wanted.picked or wanted.transpose)
     columns = table.pick(wanted.picked) if wanted.picked else table.columns
-    run = max(
-        runs.among([c for c in columns if runs.scale_of([c], wanted) and not c.says_only(Role.ITEM)]),
-        key=len,
-        default=[],
-    )
+    worded = [c for c in columns if runs.scale_of([c], wanted) and not c.says_only(Role.ITEM)]
+    run = max(runs.among(worded), key=len, default=[])
     levels = runs.levels_of(run, wanted) if len(run) > 1 and (stated or runs.fills_table(run)) else None
     if not levels:
         run, levels = runs.longest_run(columns) if stated else _measures(columns), wanted.levels

@@ -100,9 +100,7 @@ def grid_columns(table: Table, layout: Layout) -> GridColumns:
     else:
         names = table.column(layout.item) if layout.item else _names_column(table, picked, holds)
         values = [c for c in picked if c not in names.parts and c.at != table.row_names and holds(c)]
-        values = [
-            column for column in values if layout.picked or column.at not in table.index_columns
-        ] or values
+        values = [c for c in values if layout.picked or c.at not in table.index_columns] or values
         # What stands before the names is a row number or an id, unless the names come last.
         after = [column for column in values if column.at > names.parts[0].at]
         if not layout.picked:
