@@ -62,6 +62,7 @@ STREETS = [
     ["5th Ave", "6th Ave", "4th Ave"],
     ["4th Ave", "6th Ave", "5th Ave"],
 ]
+CANDIDATES = [[name.replace("P", "Candidate ") for name in order] for order in NUMBERED]
 JUDGES = ["Ann", "Bo", "Cy", "Di", "Ed"]
 WHEN = [f"2031-05-0{day} 10:00" for day in range(1, 6)]
 
@@ -421,6 +422,10 @@ CORPUS = {
         [["Tiempo", "Ash", "Elm"], ["Ash", "Tiempo", "Elm"], ["Elm", "Ash", "Tiempo"]],
     ),
     "lists beside a measure called worse": listing(["text", "worse"], lambda b: [";".join(b), 0.5]),
+    "numbered candidates under numbered headings": ballots(
+        [["Timestamp", "[1]", "[2]", "[3]"], *zip(WHEN, *zip(*CANDIDATES, strict=True), strict=False)],
+        CANDIDATES,
+    ),
     "names that start with an ordinal": ballots(
         [["voter", "first", "second", "third"], *([k, *order] for k, order in enumerate(STREETS))], STREETS
     ),

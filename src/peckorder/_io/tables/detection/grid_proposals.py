@@ -213,7 +213,8 @@ def _places_by_voter(table: Table, wanted: Layout) -> Iterator[Proposal]:
         elif len(run) > 1 and runs.fills_table(run) and share_in_order(run) >= 0.2:
             other = replace(ranks, format="scores" if table.headed else "rankings", transpose=table.headed)
             layouts = (other, ranks) if run[0].says(Role.MARK) else (ranks, other)
-            yield from (Proposal(layout, BY_VOTER, Items.SHOWN, Result.HINTED) for layout in layouts)
+            preference = 4 if runs.is_labelled(run[0]) else 0  # after lists of such names
+            yield from (Proposal(each, BY_VOTER, Items.SHOWN, Result.HINTED, preference) for each in layouts)
 
 
 def _scores_by_voter(table: Table, wanted: Layout) -> Iterator[Proposal]:
