@@ -128,6 +128,7 @@ def game(k):
             lines("winner,loser,score", lambda k: "{},{},2-{}".format(*game(k), k % 3)),
             "outcomes='2-2=tie,*=first'",
         ),
+        (lines("a,b,1933", lambda k: "{},{},{}".format(*game(k), 1936 + k)), "no_weight=True"),
         (lines("item1,item2,bleaker_choice", lambda k: "{0},{1},{0}".format(*game(k))), "reverse=True"),
         (lines("left,right,winner,label", lambda k: "{0},{1},{0},{1}".format(*game(k))), "outcome='label'"),
         (

@@ -44,6 +44,16 @@ def _may_count(column: Column) -> bool:
     return column.numeric and set(values) != {1} and not serial
 
 
+def _years_as_weights(trial: Trial) -> Iterator[Sign]:
+    """With no header, a third column weighs the rows unasked."""
+    if trial.table.headed or not trial.layout.weight or trial.options.wanted.weight:
+        return
+    numbers = trial.table.column(trial.layout.weight).numbers.values()
+    if numbers and all(n.is_integer() and 1500 <= n <= 2100 for n in numbers):
+        remedy = trial.changed(weight=None, no_weight=True)
+        yield Sign("column 3 is read as a weight, though it may hold years", remedy, "to count rows")
+
+
 def _validity(trial: Trial) -> Iterator[Sign]:
     layout, flags = trial.layout, Role.VALID | Role.VOID
     columns = spare_columns(trial) if layout.by_row or layout.shape == "contests" else []
@@ -131,4 +141,12 @@ def _doubtful_header(trial: Trial) -> Iterator[Sign]:
         yield Sign(f"the first row was taken for a header; if it is none, give {option('header', False)}")
 
 
-CAUTIONS = (_other_results, _meanings, _points_as_places, _counts, _validity, _doubtful_header)
+CAUTIONS = (
+    _other_results,
+    _meanings,
+    _points_as_places,
+    _counts,
+    _years_as_weights,
+    _validity,
+    _doubtful_header,
+)
